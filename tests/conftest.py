@@ -24,3 +24,14 @@ def fixed_budget(monkeypatch):
     monkeypatch.setenv("SYMREL_MEMORY", "4GB")
     yield
     sr.set_memory_budget(None)
+
+
+@pytest.fixture(scope="session")
+def dask_client():
+    """A real Dask cluster of two worker processes, on loopback."""
+    from distributed import Client, LocalCluster
+
+    shape = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1"}
+    quiet = {"dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"dashboard": False}}
+    with LocalCluster(**shape, **quiet) as cluster, Client(cluster) as client:
+        yield client

@@ -12,5 +12,5 @@ def command(line):
     return [sys.executable, "-m", "symrel", *shlex.split(line)]
 
 
-def symrel(line):
-    return subprocess.run(command(line), capture_output=True, text=True, cwd=ROOT, check=False)
+def symrel(line, cwd=ROOT):
+    return subprocess.run(command(line), capture_output=True, text=True, cwd=cwd, check=False)

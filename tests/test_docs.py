@@ -2,6 +2,7 @@
 
 import doctest
 import re
+import shutil
 
 import pytest
 from shell import ROOT, symrel
@@ -15,9 +16,16 @@ def blocks(language):
     return [pytest.param("\n".join(texts), id=name) for name, texts in found.items() if texts]
 
 
+@pytest.fixture
+def clone(tmp_path):
+    """A folder with the example files, in which an example may also write."""
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    return tmp_path
+
+
 @pytest.mark.parametrize("text", blocks("(?:python|pycon)"))
-def test_python_examples(text, monkeypatch):
-    monkeypatch.chdir(ROOT)
+def test_python_examples(text, clone, monkeypatch):
+    monkeypatch.chdir(clone)
     test = doctest.DocTestParser().get_doctest(text, {}, "examples", None, 0)
     result = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(test)
     assert result.attempted > 0
@@ -25,8 +33,8 @@ def test_python_examples(text, monkeypatch):
 
 
 @pytest.mark.parametrize("text", blocks("console"))
-def test_command_examples(text):
+def test_command_examples(text, clone):
     for example in text.split("$ symrel ")[1:]:
         line, _, output = example.partition("\n")
-        done = symrel(line)
+        done = symrel(line, cwd=clone)
         assert (done.stdout + done.stderr).strip() == output.strip()

@@ -1,0 +1,180 @@
+"""Reading the two axes of a sweep, and filling the table."""
+
+from collections.abc import Iterable, Mapping, Sequence, Set
+from contextlib import closing
+from itertools import islice, product
+from typing import Any, NamedTuple
+
+from gmpy2 import mpq
+
+from symrel import budget, workers
+from symrel.algebra.enclosure import read_digits
+from symrel.algebra.numbers import read_integer
+from symrel.analysis.checks import read_family, read_system
+from symrel.analysis.sweeps.running import Job, Outcome, outcomes
+from symrel.analysis.sweeps.table import Cell, Sweep
+from symrel.errors import InputError, shown
+from symrel.systems.chances import MarkovDependent, Periodic, is_list, read_probability
+from symrel.systems.line import LineSystem, length_text
+from symrel.systems.structure import Structure
+from symrel.systems.system import System, read_of
+
+# What the easiest cell takes, with its share of the table's text.
+_CELL_STEPS, _CELL_BYTES = 5000, 2000
+_BYTES_PER_DIGIT = 8
+
+
+class Member(NamedTuple):
+    """One row to be. Where its sizes give no system, as k > n does not, `error` says why."""
+
+    name: str
+    sizes: tuple[tuple[str, int], ...]
+    system: System | None
+    error: str | None = None
+
+    @classmethod
+    def of(cls, system: System, name: str | None = None) -> "Member":
+        """The row of a system, with the whole numbers that define it."""
+        fields = vars(system).items()  # The start of a Rule is a state, not a size.
+        sizes = tuple((key, size) for key, size in fields if type(size) is int and key != "start")
+        return cls(str(system) if name is None else name, sizes, system)
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during a sweep. `table` holds the cells that were finished."""
+
+    table: Sweep
+
+
+def sweep(
+    systems: System | Iterable[System] | Mapping[Any, System],
+    *,
+    q: object = None,
+    p: object = None,
+    n: object = None,
+    of: str = "unreliability",
+    digits: int | None = 15,
+    executor: Any = None,
+) -> Sweep:
+    """A table of the "unreliability" or "reliability" of each system at each probability.
+
+    `systems` is one system, several, or a mapping from your own names to them. `q` or `p` lists
+    the probabilities; each applies to all components. With `n`, a list of lengths, each system
+    stands for its family at each of them. `digits=None` gives exact values.
+
+    A cell that fails keeps its message, and the others are still computed. They run one by one in
+    this process, or on `executor`: any `concurrent.futures.Executor`, or a Dask `Client`. After
+    Ctrl-C, the `table` attribute of the `KeyboardInterrupt` holds the finished cells.
+
+    >>> import symrel as sr
+    >>> table = sweep(sr.Consecutive(2), n=[2, 3], q=["1/2"], digits=None)
+    >>> [cell.value for cell in table]
+    [mpq(1,4), mpq(3,8)]
+    """
+    variable, given = read_axis(p, q)
+    named: list[tuple[str | None, Any]]
+    if isinstance(systems, Mapping):
+        named = [(str(name), system) for name, system in systems.items()]
+    else:
+        named = [(None, system) for system in _listed(systems, "systems")]
+    lengths = None if n is None else _listed(n, "n")
+    require_cells(len(named) * len(lengths or [None]) * len(given))
+    if lengths is None:
+        members = [Member.of(read_system(system), name) for name, system in named]
+    else:
+        lengths = [read_integer(length, "n", least=0) for length in lengths]
+        families = [(name, read_family(system, "a sweep over n")) for name, system in named]
+        members = [_member(name, family, size) for name, family in families for size in lengths]
+    return fill(members, variable, given, of, digits, executor)
+
+
+def read_axis(p: object, q: object) -> tuple[str, list[Any]]:
+    """Which of p and q was given, and its values. None stands for the systems' own."""
+    if p is not None and q is not None:
+        raise InputError("give either p (a component works) or q (it fails), not both")
+    return ("q", _listed(q, "q")) if p is None else ("p", _listed(p, "p"))
+
+
+def require_cells(count: int, digits: int = 0) -> None:
+    """Refuse a grid that would not fit even if every cell were easy."""
+    cells = budget.magnitude(count)
+    cost = budget.Cost(_CELL_STEPS * cells, (_CELL_BYTES + _BYTES_PER_DIGIT * digits) * cells)
+    budget.require(cost, f"A sweep of {cells:.3g} cells", "Use fewer values, or split it.")
+
+
+def fill(
+    members: Sequence[Member], variable: str, given: list[Any], of: str, digits: Any, executor: Any
+) -> Sweep:
+    """The table of these rows. Whatever is wrong for all cells is refused before any runs."""
+    read_of(of)
+    digits = None if digits is None else read_digits(digits)
+    require_cells(len(members) * len(given), digits or 0)
+    points = [_point(value, variable, members) for value in given]
+    grid = list(product(members, points))
+    found = [Outcome(error=member.error or "not computed: interrupted") for member, _ in grid]
+    jobs = {
+        index: Job(member.system, of, {variable: point, "digits": digits})
+        for index, (member, point) in enumerate(grid)
+        if member.system is not None
+    }
+
+    def table() -> Sweep:
+        cells = (
+            Cell(member.name, member.system, point, *outcome)
+            for (member, point), outcome in zip(grid, found, strict=True)
+        )
+        rows = tuple(tuple(islice(cells, len(points))) for _ in members)
+        return Sweep(rows, of, variable, digits, tuple(member.sizes for member in members))
+
+    room = budget.memory_budget()
+    try:
+        with closing(outcomes(jobs, workers.read_executor(executor))) as results:
+            for index, outcome in results:
+                if (size := _size(outcome.value)) > room:
+                    error = f"The table's exact values fill the memory budget. {budget.TRY_DIGITS}"
+                    found[index] = Outcome(error=error)
+                else:
+                    found[index], room = outcome, room - size
+    except KeyboardInterrupt:
+        stop = Interrupted("its attribute `table` holds the finished cells")
+        stop.table = table()
+        raise stop from None
+    return table()
+
+
+def _listed(values: Any, what: str) -> list[Any]:
+    """One value or several as a list. An endless iterator is read only up to the limit."""
+    if isinstance(values, Set | Mapping):
+        raise InputError(f"{what} must be a list, which has an order, not {shown(values)}")
+    if not is_list(values):
+        return [values]
+    if isinstance(values, range):
+        require_cells(max(0, (values.stop - values.start) // values.step))
+    items = list(islice(values, budget.memory_budget() // _CELL_STEPS + 1))
+    require_cells(len(items))
+    if not items:
+        raise InputError(f"{what} is empty, so there is nothing to sweep")
+    return items
+
+
+def _member(name: str | None, family: LineSystem, n: int) -> Member:
+    label = f"{family if name is None else name} (n = {length_text(n)})"
+    try:
+        return Member.of(family.with_n(n), None if name is None else label)
+    except InputError as error:
+        return Member(label, (*Member.of(family).sizes, ("n", n)), None, str(error))
+
+
+def _point(value: object, variable: str, members: Sequence[Member]) -> Any:
+    if value is not None:
+        is_pattern = isinstance(value, Periodic | MarkovDependent)
+        return value if is_pattern else read_probability(value, variable)
+    if not any(isinstance(member.system, Structure) and member.system.q for member in members):
+        raise InputError("give the values of q (a component fails) or of p (it works)")
+    return None
+
+
+def _size(value: object) -> int:
+    """The bytes that an exact value and its text will take."""
+    bits = value.denominator.bit_length() if isinstance(value, mpq) else 0
+    return 2 * _BYTES_PER_DIGIT * bits * 3 // 10

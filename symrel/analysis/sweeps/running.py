@@ -1,0 +1,148 @@
+"""Computing cells here or on an executor, so that no failure of one reaches another."""
+
+import threading
+from collections import deque
+from collections.abc import Generator, Iterator, Mapping
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExecutor, wait
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
+from contextvars import Context
+from typing import Any, NamedTuple, TypeAlias
+
+from symrel import budget, progress, workers
+from symrel.errors import SymrelError
+from symrel.systems.system import System
+
+_TICK_SECONDS = 0.25
+_DIED = "its worker died, as happens when memory runs out; a smaller budget would refuse the cell"
+# The budget is one setting for a whole process, so the threads of a worker take turns.
+_TURN = threading.RLock()
+
+
+class Job(NamedTuple):
+    """One cell's question."""
+
+    system: System
+    of: str
+    options: dict[str, Any]
+
+
+class Outcome(NamedTuple):
+    """A value, or why there is none."""
+
+    value: Any = None
+    error: str | None = None
+
+
+_Results: TypeAlias = Generator[tuple[int, Outcome], None, None]
+
+
+def outcomes(jobs: Mapping[int, Job], executor: Executor | None) -> _Results:
+    """Each job's key with its outcome, as they finish."""
+    progress.begin(f"{len(jobs):,} cell{'s' * (len(jobs) != 1)}", 0)
+    if executor is None:
+        for index, job in progress.track(jobs.items(), len(jobs)):
+            yield index, _answer(job)
+    else:
+        yield from _Run(jobs).on(executor)
+
+
+def _answer(job: Job) -> Outcome:
+    try:
+        # An empty context has no listener, which follows the table and not the single cell.
+        return Outcome(Context().run(getattr(job.system, job.of), **job.options))
+    except SymrelError as error:
+        return Outcome(error=str(error))
+    except Exception as error:  # A Rule runs the user's own code.
+        return Outcome(error=_named(error))
+
+
+def _answer_within(job: Job, size: int) -> Outcome:
+    """What a worker runs: the job, under the budget of the process that sent it."""
+    with _TURN:
+        before = budget._chosen
+        budget.set_memory_budget(size)
+        try:
+            return _answer(job)
+        finally:
+            budget.set_memory_budget(before)
+
+
+def _named(error: BaseException) -> str:
+    return f"{type(error).__name__}: {error}".removesuffix(": ")
+
+
+class _Run:
+    """A worker that dies takes other cells with it. Those run again one by one, to tell which."""
+
+    def __init__(self, jobs: Mapping[int, Job]) -> None:
+        self._jobs, self._done = jobs, 0
+
+    def on(self, executor: Executor) -> _Results:
+        waiting, suspects, width = deque(self._jobs), deque[int](), workers.width(executor)
+        yield from self._until_death(executor, waiting, 2 * width, suspects)
+        while suspects or waiting:
+            guilty = deque[int]()
+            with _revived(executor, 1 if suspects else width) as fresh:
+                if suspects:
+                    yield from self._until_death(fresh, suspects, 1, guilty)
+                else:
+                    yield from self._until_death(fresh, waiting, 2 * width, suspects)
+            self._done += len(guilty)
+            yield from ((index, Outcome(error=_DIED)) for index in guilty)
+
+    def _until_death(
+        self, executor: Executor, waiting: deque[int], ahead: int, lost: deque[int]
+    ) -> _Results:
+        """Work off `waiting`, until a death puts jobs into `lost`."""
+        running: dict[Future[Outcome], int] = {}
+        while running or (waiting and not lost):
+            while waiting and not lost and len(running) < ahead:
+                index = waiting.popleft()
+                running[_submit(executor, self._jobs[index])] = index
+            if listener := progress._listener.get():
+                listener.advance(self._done / len(self._jobs))
+            wait(running, _TICK_SECONDS, FIRST_COMPLETED)
+            for future in [future for future in running if future.done()]:
+                index = running.pop(future)
+                if (outcome := _collect(future)) is None:
+                    lost.append(index)
+                else:
+                    self._done += 1
+                    yield index, outcome
+
+
+def _submit(executor: Executor, job: Job) -> Future[Outcome]:
+    try:
+        return executor.submit(_answer_within, job, budget.memory_budget())
+    except Exception as error:  # Dask pickles at once, and a broken pool refuses at once.
+        future = Future[Outcome]()
+        future.set_exception(error)
+        return future
+
+
+def _collect(future: Future[Outcome]) -> Outcome | None:
+    """None if a worker died."""
+    if future.cancelled():
+        return Outcome(error="the executor cancelled it")
+    if (error := future.exception()) is None:
+        return future.result()
+    if isinstance(error, BrokenProcessPool) or type(error).__name__ == "KilledWorker":
+        return None
+    unsent = any(word in _named(error).lower() for word in ("pickl", "serializ"))
+    advice = "; a Rule for other processes needs functions from the top level of a module"
+    return Outcome(error=f"the executor could not run it ({_named(error)}){advice * unsent}")
+
+
+@contextmanager
+def _revived(executor: Any, width: int) -> Iterator[Executor]:
+    """Dask replaces its own dead workers. A process pool stays broken, so one like it is made."""
+    if not isinstance(executor, ProcessPoolExecutor):
+        yield executor
+        return
+    setup = (getattr(executor, name) for name in ("_mp_context", "_initializer", "_initargs"))
+    pool = ProcessPoolExecutor(width, *setup)
+    try:
+        yield pool
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)

@@ -1,0 +1,96 @@
+"""The table that a sweep returns."""
+
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import chain
+from typing import Any
+
+from symrel import saving
+from symrel.analysis.sweeps import writing
+from symrel.errors import InputError, shown
+from symrel.systems.system import System
+
+FORMATS = {".csv": "csv", ".json": "json", ".tex": "latex", ".html": "html", ".txt": "text"}
+"""The format that each file extension stands for."""
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One system at one probability. Exactly one of `value` and `error` is None."""
+
+    name: str
+    system: System | None
+    """None where the sizes give no system, as k > n does not."""
+    probability: Any
+    """The value of q or p. None means the probabilities that the system carries itself."""
+    value: Any
+    error: str | None
+
+
+@dataclass(frozen=True, repr=False)
+class Sweep:
+    """`rows[i][j]` is the cell of system i at probability j. Iteration gives all cells, by row."""
+
+    rows: tuple[tuple[Cell, ...], ...]
+    of: str
+    variable: str
+    """Whether the probabilities are "q" or "p"."""
+    digits: int | None
+    _sizes: tuple[tuple[tuple[str, int], ...], ...]
+    """For each row, the whole numbers that define its system, such as k and n."""
+
+    def __iter__(self) -> Iterator[Cell]:
+        return chain.from_iterable(self.rows)
+
+    def __len__(self) -> int:
+        return sum(map(len, self.rows))
+
+    @property
+    def cells(self) -> tuple[Cell, ...]:
+        """All cells, row by row."""
+        return tuple(self)
+
+    @property
+    def failures(self) -> tuple[Cell, ...]:
+        """The cells that have an error in place of a value."""
+        return tuple(cell for cell in self if cell.error is not None)
+
+    def to_csv(self) -> str:
+        """One line for each cell: the system, its sizes, q or p, the value and the error."""
+        return writing.as_csv(self)
+
+    def to_json(self) -> str:
+        """One object, with a list of cells. Numbers are strings, so that no reader rounds them."""
+        return writing.as_json(self)
+
+    def to_latex(self) -> str:
+        """A `tabular` that needs no package."""
+        return writing.as_latex(self)
+
+    def to_html(self) -> str:
+        """A `<table>`."""
+        return writing.as_html(self)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a .csv, .json, .tex, .html or .txt file, whole or not at all."""
+        saving.save(path, self._written(format_of(saving.check_target(path))).encode())
+
+    def __str__(self) -> str:
+        return writing.as_text(self)
+
+    def __repr__(self) -> str:
+        return writing.as_text(self, short=True)
+
+    def _repr_html_(self) -> str:
+        return writing.as_html(self, short=True)
+
+    def _written(self, form: str) -> str:
+        return f"{self}\n" if form == "text" else str(getattr(self, f"to_{form}")())
+
+
+def format_of(path: str, advice: str = "") -> str:
+    """The format that a file's extension names."""
+    if (extension := os.path.splitext(path)[1].lower()) not in FORMATS:
+        raise InputError(f"{shown(path, 200)} must end in one of {', '.join(FORMATS)}{advice}")
+    return FORMATS[extension]

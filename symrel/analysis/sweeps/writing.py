@@ -1,0 +1,176 @@
+"""A sweep as text, CSV, JSON, LaTeX and HTML. In each, a user's name stays plain text."""
+
+from __future__ import annotations
+
+import csv
+import html
+import io
+import json
+import re
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from gmpy2 import mpq, remove
+
+from symrel.algebra.escaping import latex_text, printable
+from symrel.algebra.numbers import integer_text, is_sympy
+
+if TYPE_CHECKING:
+    from symrel.analysis.sweeps.table import Cell, Sweep
+
+_SHORT_ROWS, _SHORT_COLUMNS, _SHORT_TEXT = 60, 12, 80
+# Where a field starts. Some locales' spreadsheets split at a semicolon.
+_FORMULA = re.compile(r"""(^|;)(?=[\s"]*[=+\-@\uff1d\uff0b\uff0d\uff20])""")
+
+
+class _Grid(NamedTuple):
+    """A sweep laid out for a reader, with the longer of its two sides running down."""
+
+    title: str
+    lines: list[list[str]]
+    """The header, and then the rows."""
+    notes: list[str]
+
+
+def as_csv(table: Sweep) -> str:
+    records, out = _records(table), io.StringIO()
+    sizes = dict.fromkeys(key for row in table._sizes for key, _ in row)
+    keys = ["system", *sizes, table.variable, table.of, "error"]
+    writer = csv.writer(out, lineterminator="\n")
+    writer.writerow(keys)
+    for record in records:
+        fields = record | record["sizes"] | {table.of: record["value"]}
+        writer.writerow(_FORMULA.sub(r"\1'", printable(fields.get(key) or "")) for key in keys)
+    return out.getvalue()
+
+
+def as_json(table: Sweep) -> str:
+    head = {"of": table.of, "variable": table.variable, "digits": table.digits}
+    return json.dumps({**head, "cells": _records(table)}, indent=2) + "\n"
+
+
+def as_text(table: Sweep, short: bool = False) -> str:
+    title, lines, notes = _grid(table, printable, lambda value: printable(_text(value)), short)
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    rows = ("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+    return "\n".join([title, *rows, *notes])
+
+
+def as_html(table: Sweep, short: bool = False) -> str:
+    def escaped(text: str) -> str:
+        return html.escape(text).encode("ascii", "xmlcharrefreplace").decode()
+
+    def row(line: list[str], tag: str) -> str:
+        tags = ["th", *[tag] * (len(line) - 1)]
+        cells = (f"<{t}>{escaped(text)}</{t}>" for t, text in zip(tags, line, strict=True))
+        return f"<tr>{''.join(cells)}</tr>"
+
+    title, lines, notes = _grid(table, printable, lambda value: printable(_text(value)), short)
+    parts = [
+        # The classes keep MathJax from reading dollar signs in a name.
+        '<div class="tex2jax_ignore mathjax_ignore">',
+        f"<table>\n<caption>{escaped(title)}</caption>",
+        f"<thead>{row(lines[0], 'th')}</thead>\n<tbody>",
+        *(row(line, "td") for line in lines[1:]),
+        "</tbody>\n</table>",
+        *(f"<p>{escaped(note)}</p>" for note in notes),
+    ]
+    return "\n".join([*parts, "</div>\n"])
+
+
+def as_latex(table: Sweep) -> str:
+    title, lines, notes = _grid(table, latex_text, _latex, short=False)
+    header, *rows = (" & ".join(line) + r" \\" for line in lines)
+    parts = [
+        f"% {title}",
+        rf"\begin{{tabular}}{{{'l' * len(lines[0])}}}",
+        *(r"\hline", header, r"\hline", *rows, r"\hline"),
+        r"\end{tabular}",
+        *(rf"\par\noindent {note}" for note in notes),
+    ]
+    return "\n".join(parts) + "\n"
+
+
+def _records(table: Sweep) -> list[dict[str, Any]]:
+    points = [_point_text(cell.probability) for cell in table.rows[0]]
+    return [
+        {
+            "system": cell.name,
+            "sizes": {key: integer_text(size) for key, size in sizes},
+            table.variable: point,
+            "value": None if cell.error is not None else _text(cell.value),
+            "error": cell.error,
+        }
+        for row, sizes in zip(table.rows, table._sizes, strict=True)
+        for cell, point in zip(row, points, strict=True)
+    ]
+
+
+def _grid(
+    table: Sweep, words: Callable[[str], str], number: Callable[[Any], str], short: bool
+) -> _Grid:
+    def heading(cell: Cell) -> str:
+        if (point := _point_text(cell.probability)) is None:
+            return words("own probabilities")
+        is_number = type(cell.probability) is mpq
+        return words(f"{table.variable} = ") + (number if is_number else words)(point)
+
+    def entry(cell: Cell) -> str:
+        if cell.error is None:
+            return number(cell.value)
+        return words(f"failed [{errors.setdefault(cell.error, len(errors) + 1)}]")
+
+    errors: dict[str, int] = {}
+    rows: list[Any] = list(table.rows)
+    down, across = [words(row[0].name) for row in rows], list(map(heading, rows[0]))
+    if len(across) > len(down):
+        rows, down, across = list(zip(*rows, strict=True)), across, down
+    height, width = (_SHORT_ROWS, _SHORT_COLUMNS) if short else (len(down), len(across))
+    lines = [[words(table.of), *across[:width]]]
+    lines += ([down[i], *map(entry, row[:width])] for i, row in enumerate(rows[:height]))
+    notes = [words(f"[{note}] {error}") for error, note in errors.items()]
+    if short:
+        lines = [list(map(_shortened, line)) for line in lines]
+        if len(down) > height or len(across) > width:
+            notes.append(f"This is part of {len(table):,} cells; print or save them to see all.")
+    digits = table.digits
+    accuracy = "exact" if digits is None else f"proven to {digits} digit{'s' * (digits != 1)}"
+    event = "fails" if table.variable == "q" else "works"
+    meaning = f" A component {event} with probability {table.variable}."
+    given = any(cell.probability is not None for cell in table.rows[0])
+    return _Grid(f"The {table.of}, {accuracy}.{meaning * given}", lines, notes)
+
+
+def _shortened(text: str) -> str:
+    return text if len(text) <= _SHORT_TEXT else f"{text[: _SHORT_TEXT - 33]}...{text[-30:]}"
+
+
+def _text(value: object) -> str:
+    if not is_sympy(value):
+        return str(value)
+    from symrel.algebra.writing import written
+
+    return written(value).text
+
+
+def _latex(value: object) -> str:
+    if is_sympy(value):
+        from symrel.algebra.writing import written
+
+        return f"${written(value).latex}$"
+    return "$" + re.sub(r"e\+?(.+)", r" \\times 10^{\1}", str(value)) + "$"
+
+
+def _point_text(point: Any) -> str | None:
+    """A probability in full: as a decimal if it has one."""
+    if type(point) is not mpq or point.denominator == 1:
+        return None if point is None else _text(point)
+    rest, twos = remove(point.denominator, 2)
+    rest, fives = remove(rest, 5)
+    if rest != 1:
+        return str(point)
+    places = max(twos, fives)
+    digits = str(point * 10**places)
+    if (zeros := places - len(digits)) < 4:
+        return f"0.{'0' * zeros}{digits}"
+    return f"{digits[0]}.{digits[1:]}".rstrip(".") + f"e-{zeros + 1}"

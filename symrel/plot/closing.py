@@ -1,0 +1,74 @@
+"""The published bounds of a window system, closing in as their history grows."""
+
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from symrel import budget
+from symrel.algebra.enclosure import enclose
+from symrel.algebra.numbers import read_integer
+from symrel.analysis.checks import read_system
+from symrel.errors import InputError, shown
+from symrel.plot import canvas
+from symrel.plot.scales import as_ball, places
+from symrel.systems.window import Window
+
+# By default the history grows to this length, or until its pass has this many states in all.
+_HISTORY, _STATES = 10, 1e8
+_COMPONENT_STEPS = 300
+_DIGITS = 7
+
+
+def bounds(
+    system: Window,
+    *,
+    p: object = None,
+    q: object = None,
+    history: int | None = None,
+    log: bool = False,
+    ax: Axes | None = None,
+) -> Axes:
+    """The unproven bounds of `Window.bounds` for each history up to `history`, beside the proof.
+
+    The proof is the exact value where a few seconds give it, and otherwise the proven bounds.
+    """
+    if not isinstance(read_system(system), Window):
+        raise InputError(f"bounds are for k-within-r-out-of-n systems, not {shown(system, 100)}")
+    n = budget.magnitude(system._length)
+    if history is None:
+        affordable = int(_STATES / max(n, 1) / budget.magnitude(system.k)).bit_length() - 1
+        history = min(system.r, _HISTORY, max(affordable, 2))
+    histories = range(read_integer(history, "history", least=0) + 1)
+    budget.require(
+        budget.Cost(_COMPONENT_STEPS * n * min(histories.stop, 100)),
+        f"A pass for each history of {shown(system, 100)}",
+        "The proven bounds alone, from bounds() or symrel bounds, work for any n.",
+    )
+    # The longest comes first, as it is the one that may be refused.
+    published = [system.bounds(p=p, q=q, history=h) for h in reversed(histories)][::-1]
+    proven = system.bounds(p=p, q=q)
+    if log and not proven.upper:
+        raise InputError("the unreliability is 0, which a log axis cannot show")
+
+    ax = canvas.chart(ax)
+    ends = [as_ball(end) for pair in [proven, *published] for end in (pair.lower, pair.upper)]
+    low, high, *rest = places(ax, "y", ends, log)
+    lower, upper = rest[::2], rest[1::2]
+    ax.fill_between(histories, lower, upper, color=canvas.GREY, alpha=0.12, linewidth=0)
+    for values, name, look in [
+        (upper, "upper", {"color": canvas.RED, "marker": "v", "linestyle": "--"}),
+        (lower, "lower", {"color": canvas.BLUE, "marker": "^", "linestyle": "-."}),
+    ]:
+        ax.plot(histories, values, label=f"published {name} bound (not proven)", **look)  # type: ignore[arg-type]
+    if (proven.upper - proven.lower) * 10 ** (_DIGITS + 1) <= proven.lower:
+        label = f"exact value {enclose(proven.lower, _DIGITS)} (proven)"
+    else:
+        label = f"proven bounds {proven}"
+        ax.axhspan(low, high, color=canvas.GREEN, alpha=0.25, linewidth=0)
+        ax.axhline(low, color=canvas.GREEN)
+    ax.axhline(high, color=canvas.GREEN, label=label)
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    ax.set_xlabel("h, the number of components that the history remembers")
+    ax.set_ylabel("unreliability: the system fails")
+    canvas.title(ax, f"{system}{canvas.setting(p, q)}")
+    canvas.legend(ax)
+    return ax

@@ -1,0 +1,261 @@
+"""Reliability and unreliability against q, p or n."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from itertools import pairwise
+from typing import Any, TypeAlias
+
+from flint import arb
+from gmpy2 import mpq, mpz
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from symrel import budget, progress
+from symrel.algebra.numbers import Rational, read_integer
+from symrel.algebra.scalars import all_rational
+from symrel.analysis.checks import read_family, read_system
+from symrel.errors import InputError, TooLargeError, shown
+from symrel.plot import canvas
+from symrel.plot.scales import as_ball, exponent, places
+from symrel.systems.chances import is_list, read_probability
+from symrel.systems.evaluation import within
+from symrel.systems.line import LineSystem
+from symrel.systems.system import System
+
+Systems: TypeAlias = System | Iterable[System] | Mapping[Any, System]
+_Curve: TypeAlias = dict[Rational, arb]
+
+_INTERVALS, _HALVINGS, _MOST_POINTS = 64, 8, 200
+# An interval is halved while the curve crosses more than this part of its height in it.
+_STEEP = 1 / 30
+# Six digits are finer than a pixel, unless the whole curve lies within this part of its value.
+_DIGITS, _FLAT, _FLAT_DIGITS = 6, 1e-2, 16
+_LONGEST_MARKED, _DEFAULT_LENGTH, _LEAST_ON_LOG = 40, 100, mpq(1, 10**6)
+_LEGEND_INSIDE = 6
+
+
+def reliability(
+    systems: Systems,
+    *,
+    against: str | None = None,
+    between: Iterable[object] | None = None,
+    p: object = None,
+    q: object = None,
+    log: str | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """The reliability of a system, a list of systems, or a mapping from labels to systems.
+
+    It is drawn `against` "q" or "p" of identical components, or, if `p` or `q` is given, against
+    the length "n" of each system's family. `between=(low, high)` is the range, and `log` is "x",
+    "y" or "xy". Every point is proven to six digits or more, however small its value.
+    """
+    return _draw(False, systems, against, between, p, q, log, ax)
+
+
+def unreliability(
+    systems: Systems,
+    *,
+    against: str | None = None,
+    between: Iterable[object] | None = None,
+    p: object = None,
+    q: object = None,
+    log: str | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """The unreliability, with the arguments of `reliability`. Try it with log="xy"."""
+    return _draw(True, systems, against, between, p, q, log, ax)
+
+
+def _draw(
+    failed: bool,
+    systems: Systems,
+    against: str | None,
+    between: Iterable[object] | None,
+    p: object,
+    q: object,
+    log: str | None,
+    ax: Axes | None,
+) -> Axes:
+    named, of = _named(systems), "unreliability" if failed else "reliability"
+    against = _read_against(against, p is not None or q is not None)
+    if log not in (None, "", "x", "y", "xy"):
+        raise InputError(f"log names the axes: 'x', 'y' or 'xy', not {shown(log)}")
+    log_x, log_y = "x" in (log or ""), "y" in (log or "")
+    if isinstance(ax, Axes):
+        log_x, log_y = log_x or ax.get_xscale() == "log", log_y or ax.get_yscale() == "log"
+    curves = []
+    if against == "n":
+        families = [read_family(system, "a curve against n") for _, system in named]
+        low, high = _lengths([system for _, system in named], between, log_x)
+        for (name, _), family in zip(named, families, strict=True):
+            if (first := max(low, family._shortest)) > high:
+                raise InputError(f"{family} starts at n = {first}, past the end of the range")
+            value = partial(_at_length, family, failed, p, q)
+            label = canvas.short(name or family, 60) + canvas.setting(p, q) * (not name)
+            curves.append((label, _sampled(value, first, high, log_x, log_y, whole=True)))
+    else:
+        low, high = _chances(between, against, log_x)
+        for name, system in named:
+            if isinstance(system, LineSystem) and system.n is None:
+                raise InputError(f"{system} is a whole family: give its n, or q to draw against n")
+            value = partial(_at_chance, system, failed, against)
+            label = canvas.short(name or system, 60)
+            curves.append((label, _sampled(value, low, high, log_x, log_y, whole=False)))
+    values = [y for _, curve in curves for y in curve.values()]
+    if log_y and not any(y > 0 for y in values):
+        raise InputError(f"the {of} is 0 in the whole range, which a log axis cannot show")
+
+    ax = canvas.chart(ax)
+    # The scales are chosen once, for all the curves together.
+    xs = iter(places(ax, "x", [as_ball(x) for _, curve in curves for x in curve], log_x))
+    ys = iter(places(ax, "y", values, log_y))
+    for label, curve in curves:
+        look = canvas.style(len(ax.lines), against == "n" and len(curve) <= _LONGEST_MARKED)
+        own_xs, own_ys = [next(xs) for _ in curve], [next(ys) for _ in curve]
+        ax.plot(own_xs, own_ys, label=canvas.literal(label), **look)
+    if against == "n" and not log_x and high < _DEFAULT_LENGTH:
+        ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+    with suppress(AttributeError):  # Only a linear axis has an offset, which hides the nines.
+        ax.ticklabel_format(axis="y", useOffset=False)
+    ax.set_xlabel(canvas.MEANINGS.get(against, "n, the length of the system"))
+    ax.set_ylabel(f"{of}: the system {'fails' if failed else 'works'}")
+    crowded = len(ax.lines) > _LEGEND_INSIDE
+    canvas.legend(ax, **({"loc": "upper left", "bbox_to_anchor": (1, 1)} if crowded else {}))
+    return ax
+
+
+def _named(systems: Any) -> list[tuple[str, System]]:
+    """Each system with the user's label for it, or with none."""
+    if isinstance(systems, Mapping):
+        named = [(str(name), read_system(system)) for name, system in systems.items()]
+    else:
+        named = [("", read_system(s)) for s in (systems if is_list(systems) else [systems])]
+    if not named:
+        raise InputError("there is no system to draw")
+    return named
+
+
+def _read_against(against: str | None, fixed: bool) -> str:
+    if against not in (None, "q", "p", "n"):
+        raise InputError(f"against must be 'q', 'p' or 'n', not {shown(against)}")
+    if fixed and against in ("q", "p"):
+        raise InputError(f"a curve against {against} takes no p or q; between gives its range")
+    return against or ("n" if fixed else "q")
+
+
+def _ends(between: Any, read: Callable[[object], Rational], log: bool) -> tuple[Rational, Rational]:
+    ends = list(between) if is_list(between) else []
+    if len(ends) != 2:
+        raise InputError(f"between must be a pair (low, high), not {shown(between)}")
+    low, high = map(read, ends)
+    if not all_rational([low, high]):
+        raise InputError(f"between needs rational numbers, not {shown(between)}")
+    if low >= high:
+        raise InputError(f"the range must rise, but runs from {shown(ends[0])} to {shown(ends[1])}")
+    if log and low == 0:
+        raise InputError("a log axis cannot start at 0")
+    return low, high
+
+
+def _chances(between: object, name: str, log: bool) -> tuple[Rational, Rational]:
+    if between is None:
+        return _LEAST_ON_LOG if log else mpq(0), mpq(1)
+    return _ends(between, partial(read_probability, what=f"an end of the range of {name}"), log)
+
+
+def _lengths(systems: list[Any], between: object, log: bool) -> tuple[Rational, Rational]:
+    if between is not None:
+        return _ends(between, lambda n: mpq(read_integer(n, "an end of the range of n", 0)), log)
+    longest = max(system.n or system._shortest + _DEFAULT_LENGTH for system in systems)
+    return mpq(1), mpq(max(longest, 2))
+
+
+def _at_length(
+    family: LineSystem, failed: bool, p: object, q: object, n: Rational, digits: int
+) -> arb:
+    if is_list(p) or is_list(q):
+        raise InputError("a curve against n needs one p or q; between gives the range of a curve")
+    family._family_chances(p, q)
+    return _proven(family.with_n(int(n)), failed, {"p": p, "q": q}, digits)
+
+
+def _at_chance(system: System, failed: bool, name: str, chance: Rational, digits: int) -> arb:
+    return _proven(system, failed, {"p": None, "q": None, name: chance}, digits)
+
+
+def _proven(system: System, failed: bool, given: dict[str, Any], digits: int) -> arb:
+    """One point, on its share of the budget."""
+    chances = system._chances(**given)
+    if (constant := system._constant()) is not None:
+        return arb(int(constant == failed))
+    routes = within(budget.memory_budget() / _MOST_POINTS, system._routes)
+    try:
+        return replace(system._question(failed, "auto"), routes=routes).proven(chances, digits).ball
+    except TooLargeError:
+        raise TooLargeError(
+            f"A curve needs up to {_MOST_POINTS} values, and that of {shown(system, 100)}"
+            f"{canvas.setting(**given)} does not fit its share of the budget. Draw a smaller "
+            "system or another range, or raise the budget (set_memory_budget, --memory)."
+        ) from None
+
+
+def _sampled(
+    value: Callable[[Rational, int], arb],
+    low: Rational,
+    high: Rational,
+    log_x: bool,
+    log_y: bool,
+    whole: bool,
+) -> _Curve:
+    """Evenly spaced points, and more where the curve is steep. A short range of n has them all."""
+
+    def inside(a: Rational, b: Rational, part: Rational) -> Rational:
+        x = a + (b - a) * part
+        if log_x and 100 * b > 101 * a:
+            power = exponent(as_ball(b / a)) * float(part) + exponent(as_ball(mpq(a)))
+            x = mpq(round(10 ** (power % 1 + 5))) * mpq(10) ** (math.floor(power) - 5)
+        return min(max(mpq(mpz(x + mpq(1, 2))) if whole else x, a), b)
+
+    if whole and high - low < _MOST_POINTS:
+        xs = set(map(mpq, range(int(low), int(high) + 1)))
+    else:
+        xs = {low, high, *(inside(low, high, mpq(i, _INTERVALS)) for i in range(1, _INTERVALS))}
+    curve, digits = _values(value, xs, _DIGITS), _DIGITS
+    most, least = max(y.mid() for y in curve.values()), min(y.mid() for y in curve.values())
+    if most > 0 and least / most > 1 - _FLAT:
+        with suppress(TooLargeError):
+            curve, digits = _values(value, xs, _FLAT_DIGITS), _FLAT_DIGITS
+    for _ in range(_HALVINGS):
+        heights = {x: exponent(y) if log_y else float(y) for x, y in sorted(curve.items())}
+        seen = [y for y in heights.values() if math.isfinite(y)] or [0]
+        steep = _STEEP * (max(seen) - min(seen))
+        jumps = [(abs(heights[b] - heights[a]), a, b) for a, b in pairwise(heights)]
+        largest = sorted((jump for jump in jumps if jump[0] > steep), reverse=True)
+        room = max(0, _MOST_POINTS - len(curve))
+        xs = {inside(a, b, mpq(1, 2)) for _, a, b in largest[:room]} - curve.keys()
+        curve |= _values(value, xs, digits)
+    return dict(sorted(curve.items()))
+
+
+def _values(value: Callable[[Rational, int], arb], xs: set[Rational], digits: int) -> _Curve:
+    curve = {}
+    progress.begin("points of a curve", 0)
+    # Long systems come first, as they are the ones that may be refused.
+    for x in progress.track(sorted(xs, reverse=True), len(xs)):
+        with progress.listening(_Silence()):
+            curve[x] = value(x, digits)
+    return curve
+
+
+class _Silence:
+    """Keeps the progress of one point from replacing that of the curve."""
+
+    def begin(self, label: str, seconds: float) -> None:
+        pass
+
+    def advance(self, fraction: float) -> None:
+        pass

@@ -1,0 +1,102 @@
+"""The roots of a recurrence's characteristic polynomial."""
+
+import math
+from typing import Any
+
+from flint import acb, arb, fmpq_poly
+from matplotlib.axes import Axes
+
+from symrel import progress
+from symrel.algebra.enclosure import Enclosure, bits_for, precision
+from symrel.algebra.numbers import to_fmpq
+from symrel.algebra.recurrence import Recurrence
+from symrel.algebra.scalars import all_rational
+from symrel.analysis.checks import read_family
+from symrel.errors import InputError, TooLargeError, shown
+from symrel.plot import canvas
+from symrel.systems.system import System
+
+_BITS, _DIGITS = 192, 6
+_MOST_ROOTS, _MOST_STATES = 300, 10_000
+_CIRCLE = [2 * math.pi * i / 360 for i in range(361)]
+
+
+def roots(
+    source: System | Recurrence, *, p: object = None, q: object = None, ax: Axes | None = None
+) -> Axes:
+    """The characteristic roots of a `Recurrence`, or of a family's reliability at `p` or `q`.
+
+    The terms grow or decay as the powers of the dominant root, which is marked. A recurrence's
+    constant counts as a root at 1. Each root is isolated in a proven ball.
+    """
+    recurrence, heading = _read(source, p, q)
+    polynomial = fmpq_poly([*(-to_fmpq(c) for c in reversed(recurrence.coefficients)), 1])
+    if recurrence.constant != 0:
+        polynomial *= fmpq_poly([-1, 1])
+    if (degree := polynomial.degree()) > _MOST_ROOTS:
+        raise TooLargeError(
+            f"There are {degree:,} roots, and at most {_MOST_ROOTS} can be told apart in a figure. "
+            "asymptotics() gives the dominant one."
+        )
+    progress.begin(f"isolating {degree} roots", 0)
+    with precision(_BITS):
+        found: list[tuple[Any, int]] = polynomial.numer().complex_roots()
+        size = max((abs(root).lower() for root, _ in found), default=arb(0))
+        leading = [root for root, _ in found if not abs(root) < size]
+        others = [root for root, _ in found if abs(root) < size]
+        label = _leading_label(leading)
+    if not math.isfinite(4 * float(size)):
+        raise InputError("the dominant root is too large for an axis")
+
+    ax = canvas.chart(ax, (5.2, 5.6))
+    circle = [math.cos(a) for a in _CIRCLE], [math.sin(a) for a in _CIRCLE]
+    ax.plot(*circle, "--", color=canvas.GREY, linewidth=1, label="unit circle")
+    if leading:
+        ax.plot(*_parts(leading), "*", color=canvas.RED, markersize=14, label=label, zorder=3)
+    if others:
+        dot = 6 if len(others) < 50 else 3
+        ax.plot(*_parts(others), "o", color=canvas.BLUE, markersize=dot, label="other roots")
+    for root, times in found:
+        if times > 1:
+            spot = float(root.real), float(root.imag)
+            ax.annotate(f"\u00d7{times}", spot, (5, 8), textcoords="offset points", fontsize=9)
+    reach = 1.15 * max(1, float(size))
+    ax.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal")
+    ax.set(xlabel="real part", ylabel="imaginary part")
+    canvas.title(ax, heading, f"{degree or 'no'} characteristic root{'s' * (degree != 1)}")
+    canvas.legend(ax, loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=2, frameon=False)
+    return ax
+
+
+def _read(source: object, p: object, q: object) -> tuple[Recurrence, str]:
+    if isinstance(source, Recurrence):
+        if p is not None or q is not None:
+            raise InputError("p and q are for a family; a Recurrence has its coefficients already")
+        if not all_rational(source.coefficients):
+            raise InputError("roots need a recurrence whose coefficients are rational numbers")
+        return source, f"A recurrence of order {source.order}"
+    family = read_family(source, "a figure of roots")
+    if not all_rational(family._family_chances(p, q).failing):
+        raise InputError("roots need a rational p (a component works) or q (it fails)")
+    if family._states() > _MOST_STATES:
+        raise TooLargeError(
+            f"{shown(family, 100)} has too many states for a figure of its roots. "
+            "Draw a smaller member of its kind."
+        )
+    return family.recurrence(p=p, q=q), f"{family}{canvas.setting(p, q)}"
+
+
+def _leading_label(leading: list[acb]) -> str:
+    if len(leading) != 1:
+        size = Enclosure(abs(leading[0]), _DIGITS) if leading else ""
+        return f"{len(leading)} dominant roots, of size {size}"
+    # Other roots come in conjugate pairs, so this one is real.
+    root = leading[0].real
+    gap = 1 - root
+    if 0 < gap < 1e-4 and gap.rel_accuracy_bits() >= bits_for(_DIGITS):
+        return f"dominant root 1 \u2212 {Enclosure(gap, _DIGITS)}"
+    return f"dominant root {Enclosure(root, _DIGITS)}"
+
+
+def _parts(points: list[acb]) -> tuple[list[float], list[float]]:
+    return [float(z.real) for z in points], [float(z.imag) for z in points]

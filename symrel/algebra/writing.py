@@ -4,11 +4,12 @@ import re
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from sympy.printing.latex import LatexPrinter
+from sympy.printing.latex import LatexPrinter, greek_letters_set
 from sympy.printing.str import StrPrinter
 
 from symrel.algebra import symbolic
 from symrel.algebra.enclosure import Enclosure
+from symrel.algebra.escaping import printable
 from symrel.algebra.numbers import integer_text
 from symrel.algebra.polynomial import Polynomial
 from symrel.algebra.recurrence import Recurrence
@@ -19,7 +20,14 @@ _LATEX_SPECIALS = {
     "~": r"\sim",
     "^": r"\hat{}",
     **{c: "\\" + c for c in "#$%&_{}"},
+    **{c: f"{{{c}}}" for c in "<>|"},  # The default text font has other signs in their places.
 }
+# SymPy takes a symbol's name for LaTeX. That is safe for words, subscripts and Greek letters.
+_GREEK = "|".join(sorted(greek_letters_set))
+_WORD = "[a-z0-9\u0391-\u03c9]+"
+_PLAIN_SYMBOL = re.compile(
+    rf"({_WORD}|\\({_GREEK}))(_({_WORD}|\{{{_WORD}(,{_WORD})*\}}))*", re.IGNORECASE
+)
 
 
 class Written(NamedTuple):
@@ -40,6 +48,11 @@ class _Text(StrPrinter):  # type: ignore[misc]
 
 
 class _Latex(LatexPrinter):  # type: ignore[misc]
+    def _print_Symbol(self, symbol: Any, style: str = "plain") -> str:
+        if _PLAIN_SYMBOL.fullmatch(symbol.name):
+            return str(super()._print_Symbol(symbol, style))
+        return f"{{{words(symbol.name).latex}}}"
+
     def _print_Rational(self, number: Any) -> str:
         top = integer_text(abs(number.p))
         size = top if number.q == 1 else rf"\frac{{{top}}}{{{integer_text(number.q)}}}"
@@ -61,7 +74,7 @@ def written(value: Any) -> Written:
 
 def words(text: str) -> Written:
     """Prose, which stays prose inside LaTeX's math mode."""
-    parts = re.split(r"([\\~^#$%&_{}])", text)
+    parts = re.split(r"([\\~^#$%&_{}<>|])", printable(text))
     latex = (_LATEX_SPECIALS.get(part) or rf"\text{{{part}}}" for part in parts if part)
     return Written(text, " ".join(latex))
 

@@ -89,7 +89,8 @@ def gl(
         )
     else:
         lines = [line for _, part in answers for line in part] or _listing(model)
-        display.show(display.heading(model.system), f"Its GL-model has {model._extent}.", *lines)
+        head = display.heading(model.system), f"Its GL-model has {model._extent}."
+        display.show(*map(display.printable, (*head, *lines)))
     if fields.get("equal") is False:
         sys.exit(1)
 

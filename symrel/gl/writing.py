@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Collection, Hashable, Mapping, Sequence
 from typing import NamedTuple
 
+from symrel.algebra.escaping import printable
 from symrel.gl.graph import HUB, Graph
 
 # A subexpression gets a name once it has more variables than this. Shorter ones read better in
@@ -65,7 +66,7 @@ def _variable(name: Hashable) -> str:
     if isinstance(name, int) and name >= 0:
         return f"x{name}"
     plain = isinstance(name, str) and name.isidentifier() and not _OWN_NAME.fullmatch(name)
-    return str(name) if plain else repr(name)
+    return str(name) if plain else printable(repr(name))
 
 
 def _written(kind: str, parts: Sequence[_Text]) -> _Text:

@@ -81,12 +81,13 @@ def as_html(table: Sweep, short: bool = False) -> str:
 def as_latex(table: Sweep) -> str:
     title, lines, notes = _grid(table, latex_text, _latex, short=False)
     header, *rows = (" & ".join(line) + r" \\" for line in lines)
+    rule = r"\hline\noalign{\smallskip}"  # An exponent would touch the line.
     parts = [
         f"% {title}",
         rf"\begin{{tabular}}{{{'l' * len(lines[0])}}}",
-        *(r"\hline", header, r"\hline", *rows, r"\hline"),
+        *(rule, header, rule, *rows, r"\hline"),
         r"\end{tabular}",
-        *(rf"\par\noindent {note}" for note in notes),
+        *(rf"\par\smallskip {note}" for note in notes),
     ]
     return "\n".join(parts) + "\n"
 

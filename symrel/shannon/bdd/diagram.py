@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from symrel import budget
+from symrel.algebra.escaping import printable
 from symrel.shannon.bdd.costs import Shape
 
 Nodes: TypeAlias = NDArray[np.int32]
@@ -152,5 +153,4 @@ class BDD:
 def _quoted(name: Hashable) -> str:
     """A name as a DOT string, shown literally: Graphviz expands backslashes and entities."""
     text = str(name).replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;")
-    lines = ("".join(c if c.isprintable() else " " for c in line) for line in text.splitlines())
-    return '"' + "\\n".join(lines) + '"'
+    return '"' + "\\n".join(map(printable, text.splitlines())) + '"'

@@ -37,6 +37,13 @@ def begin(label: str, seconds: float) -> None:
         listener.begin(label, seconds)
 
 
+def report(label: str, fraction: float) -> None:
+    """Say where a job stands that has no fixed number of rounds."""
+    if listener := _listener.get():
+        listener.begin(label, 0)
+        listener.advance(fraction)
+
+
 def track(items: Iterable[T], total: int) -> Iterable[T]:
     """`items`, reporting how many of `total` have been taken. Free when nobody listens."""
     listener = _listener.get()

@@ -1,0 +1,61 @@
+"""A model as the kernel's arrays."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from symrel import budget
+from symrel.errors import InputError, shown
+from symrel.repairable.durations import Durations
+from symrel.repairable.kernel import layout
+from symrel.repairable.kernel.layout import Model
+from symrel.repairable.windows import windows_of
+from symrel.systems.system import System
+from symrel.workers import local_cores
+
+if TYPE_CHECKING:
+    from symrel.repairable.model import Repairable
+
+_POLICIES = {"risk": layout.RISK, "fifo": layout.FIFO, "index": layout.INDEX}
+
+# Every event passes over the BDD, in about a fiftieth of a step for each node.
+_LEAST_EVENTS, _NODE_STEPS = 10**5, 0.02
+
+
+def to_arrays(model: "Repairable", durations: Durations) -> Model:
+    """The arrays of a system that works at first, and can fail."""
+    system = model.system
+    mortal = [i for i, law in enumerate(durations.lifetimes) if law.kind != layout.NEVER]
+    if system._fails([]):
+        raise InputError(f"{shown(system, 100)} never works, so there is nothing to simulate")
+    if not (durations.load[0] and system._fails(mortal)):
+        raise InputError(f"{shown(system, 100)} never fails here, so there is nothing to simulate")
+    rules = np.zeros(1, layout.RULES)
+    rules["reach"], rules["crew"] = durations.long_repair(), model._crew
+    rules["policy"], rules["suspend"] = _POLICIES[model.policy], model.suspend
+    rules["circular"] = model._circular
+    if windows := windows_of(system):
+        rules["top"], rules["width"], rules["windows"] = windows
+        nodes, first_nodes = np.zeros(0, layout.NODE), np.zeros(0, np.int64)
+    else:
+        nodes, first_nodes, rules["root"] = _nodes(system)
+        rules["top"] = nodes["distance"][rules["root"]]
+    frames = local_cores() * int(rules["top"][0]) * system._count * layout.SAVED.itemsize
+    budget.require(budget.Cost(0, frames), f"The saved states of {shown(system, 100)}")
+    laws = (np.array(each, layout.LAW) for each in (durations.lifetimes, durations.repairs))
+    return Model(rules, next(laws), next(laws), np.array(durations.load), nodes, first_nodes)
+
+
+def _nodes(system: System) -> tuple[Any, Any, int]:
+    """The BDD's nodes with children first, each component's first node, and the root."""
+    bdd, count = system.bdd(), system._count
+    budget.require(
+        budget.Cost(_LEAST_EVENTS * _NODE_STEPS * bdd.size),
+        f"Simulating {shown(system, 100)}, with a pass over {bdd.size:,} BDD nodes at each event,",
+    )
+    rows = [(0, 0, 0, count + 1), (0, 1, 1, 0)]
+    first_nodes = np.full(count, bdd.size + 1)
+    for part, works, fails in bdd.nodes():
+        first_nodes[part] = min(first_nodes[part], len(rows))
+        rows.append((part, works, fails, min(rows[works][3], rows[fails][3] + 1)))
+    return np.array(rows, layout.NODE), first_nodes, bdd.root

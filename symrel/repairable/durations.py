@@ -1,0 +1,124 @@
+"""A model's laws in floats, and the time scales that follow from them."""
+
+import math
+from typing import TYPE_CHECKING, NamedTuple
+
+from symrel.algebra.enclosure import precision
+from symrel.algebra.scalars import Scalar, to_ball
+from symrel.analysis.laws import Exponential, Law, Weibull
+from symrel.errors import InputError, shown
+from symrel.repairable.kernel.layout import EXPONENTIAL, LOGNORMAL, NEVER, WEIBULL
+
+if TYPE_CHECKING:
+    from symrel.repairable.model import Repairable
+
+# Within this range, no product of a few parameters overflows.
+_LARGEST = 1e60
+_WARM_UP_CYCLES = 10
+
+
+class Duration(NamedTuple):
+    """A law as the kernel's `LAW` holds it."""
+
+    a: float
+    b: float
+    kind: int
+
+    def mean(self, bias: int = 0) -> float:
+        """The mean, when each duration is weighted by its power `bias`."""
+        if self.kind == LOGNORMAL:
+            logarithm = self.a + self.b**2 * (bias + 0.5)
+        else:
+            growth = math.lgamma(1 + (bias + 1) / self.b) - math.lgamma(1 + bias / self.b)
+            logarithm = growth - math.log(self.a)
+        return math.exp(min(logarithm, 400))
+
+    def variation(self) -> float:
+        """The variance over the square of the mean."""
+        return max(self.mean(1) / self.mean() - 1, 1e-12)
+
+
+def to_float(value: Scalar, what: str) -> float:
+    """A parameter for the simulator."""
+    if getattr(value, "free_symbols", None):
+        raise InputError(f"a simulation needs numbers, but {what} is {shown(value)}")
+    with precision(64):
+        number = float(to_ball(value))
+    if value != 0 and not 1 / _LARGEST <= abs(number) <= _LARGEST:
+        raise InputError(f"a simulation needs {what} within 1e-60 to 1e60, not {shown(value)}")
+    return number
+
+
+def _duration(law: Law | None) -> Duration:
+    if law is None or law == Exponential(0):
+        return Duration(0, 0, NEVER)
+    if isinstance(law, Exponential):
+        return Duration(to_float(law.rate, "a rate"), 1, EXPONENTIAL)
+    if isinstance(law, Weibull):
+        shape = to_float(law.shape, "a shape")
+        found = Duration(1 / to_float(law.scale, "a scale"), shape, WEIBULL)
+        found = found._replace(kind=EXPONENTIAL) if shape == 1 else found
+    else:
+        found = Duration(to_float(law.mu, "mu"), to_float(law.sigma, "sigma"), LOGNORMAL)
+    if not 1 / _LARGEST <= found.mean() <= _LARGEST:
+        raise InputError(f"a simulation needs a mean within 1e-60 to 1e60, unlike that of {law}")
+    return found
+
+
+class Durations:
+    """Every component's laws."""
+
+    def __init__(self, model: "Repairable") -> None:
+        known = {law: _duration(law) for law in {*model._lifetimes, *model._repairs}}
+        self.lifetimes = [known[law] for law in model._lifetimes]
+        self.repairs = [known[law] for law in model._repairs]
+        self.load = [to_float(factor, "a load") for factor in model.load]
+        self._crew = model._crew
+        pairs = zip(self.lifetimes, self.repairs, strict=True)
+        self._mortal = [pair for pair in pairs if pair[0].kind != NEVER]
+        self._repairs = {repair for _, repair in self._mortal if repair.kind != NEVER}
+
+    @property
+    def all_repaired(self) -> bool:
+        """Whether every component that can fail is repaired."""
+        return all(repair.kind != NEVER for _, repair in self._mortal)
+
+    def long_repair(self) -> float:
+        """A time that few repairs outlast."""
+        spans = (law.mean() * (1 + 3 * math.sqrt(law.variation())) for law in self._repairs)
+        return max(spans, default=math.inf)
+
+    def short_repair(self) -> float:
+        """The least mean time of a repair."""
+        return min((law.mean() for law in self._repairs), default=math.inf)
+
+    def memory(self, failures: int) -> float:
+        """How long before a moment the run of failures that brings the system down can begin.
+
+        That many failures are likeliest during an unusually long repair, or a long queue.
+        """
+        if not self.all_repaired:
+            return math.inf
+        busy = max(self.load) * sum(r.mean() / life.mean() for life, r in self._mortal) / self._crew
+        longest = max(law.mean(min(failures, 8)) for law in self._repairs)
+        return 10 * longest / (1 - busy) ** 2 if busy < 1 else math.inf
+
+    def warm_up(self, from_new: bool) -> float:
+        """The time in which the start is forgotten, be that all new or near the steady state."""
+        renewals = sum(1 / (self._life(life) + repair.mean()) for life, repair in self._mortal)
+        queue = sum(repair.mean() for _, repair in self._mortal) / self._crew
+        longest = max(law.mean(2) for law in self._repairs)
+        times = [_WARM_UP_CYCLES * (len(self._mortal) / renewals + queue + longest)]
+        if from_new:
+            # New components wear out in step if their lives vary little, and a long tail is slow.
+            times += [
+                self._life(law) * (_WARM_UP_CYCLES * (1 + law.variation()) + 1 / law.variation())
+                for law in set(self.lifetimes)
+                if law.kind in (WEIBULL, LOGNORMAL)
+            ]
+        return max(times)
+
+    def _life(self, law: Duration) -> float:
+        """The mean life beside working neighbours; for a lognormal law, roughly."""
+        power = 1 if law.kind == LOGNORMAL else 1 / law.b
+        return law.mean() * math.exp(max(-100, min(100, -power * math.log(self.load[0]))))

@@ -1,0 +1,158 @@
+"""What a failure and the end of a repair do."""
+
+import math
+from typing import Any
+
+from symrel.repairable.kernel.clocks import clear_clocks, set_clock
+from symrel.repairable.kernel.compiling import inner, rare
+from symrel.repairable.kernel.danger import mark
+from symrel.repairable.kernel.hazards import residual
+from symrel.repairable.kernel.layout import (
+    FIFO,
+    NEVER,
+    REPAIRING,
+    RISK,
+    WAITING,
+    WORKING,
+    Model,
+    Run,
+)
+
+
+@inner
+def set_status(model: Model, run: Run, index: int, status: int, since: float) -> None:
+    """Change one component, and all that is derived from it but the clocks."""
+    state, part = run.state[0], run.parts[index]
+    state.busy += (status == REPAIRING) - (part.status == REPAIRING)
+    if (status == WORKING) != (part.status == WORKING):
+        if status == WORKING:
+            state.failed -= 1
+            last = run.failed[state.failed]
+            run.failed[part.place], run.parts[last].place = last, part.place
+        else:
+            run.failed[state.failed], part.place = index, state.failed
+            state.failed += 1
+        mark(model, run, index, -1 if status == WORKING else 1)
+    part.status, part.since = status, since
+
+
+@inner
+def touch(run: Run, index: int) -> None:
+    """Note that a component will differ from the saved frames."""
+    state = run.state[0]
+    if state.touched < len(run.touched):
+        run.touched[state.touched] = index
+    state.touched += 1
+
+
+@inner
+def flip(model: Model, run: Run, index: int) -> None:
+    """The component fails, or its repair ends. `follow` must come next, unless the trial ends."""
+    state = run.state[0]
+    touch(run, index)
+    # A working component ages on a clock that lags by the time spent suspended.
+    working = run.parts[index].status == WORKING
+    since = state.now if working else state.now - state.lag
+    set_status(model, run, index, WAITING if working else WORKING, since)
+
+
+@inner
+def follow(model: Model, run: Run, index: int, before: int, rng: Any) -> None:
+    """Send a repairer, and draw the clocks that `flip` has outdated. `before` was the level."""
+    rules, state = model.rules[0], run.state[0]
+    suspended = is_suspended(model, run)
+    if run.parts[index].status == WORKING:
+        set_clock(run, index, math.inf if suspended else failure_time(model, run, index, rng))
+        chosen = _choose(model, run) if state.failed > state.busy else -1
+    elif state.busy < rules.crew and model.repairs[index].kind != NEVER:
+        chosen = index
+    else:
+        chosen = -1
+        set_clock(run, index, math.inf)
+    if chosen >= 0:
+        touch(run, chosen)
+        set_status(model, run, chosen, REPAIRING, state.now)
+        set_clock(run, chosen, state.now + residual(model.repairs[chosen], 0.0, 1.0, rng))
+    if suspended:
+        if before < rules.top:
+            redraw_repairs(model, run, rng)
+            state.horizon = math.inf
+    elif rules.suspend and before == rules.top:
+        state.horizon = state.now
+    elif len(model.load) > 1:
+        _redraw_successor(model, run, index, rng)
+
+
+@inner
+def is_suspended(model: Model, run: Run) -> bool:
+    """Whether the working components are at rest."""
+    return bool(model.rules[0].suspend and run.state[0].level == model.rules[0].top)
+
+
+@inner
+def age_of(run: Run, index: int) -> float:
+    """The age of a working component."""
+    return float(run.state[0].now - run.state[0].lag - run.parts[index].since)
+
+
+@inner
+def load_on(model: Model, run: Run, index: int) -> float:
+    """The factor on a working component's hazard."""
+    longest = len(model.load) - 1 if model.rules[0].circular else min(len(model.load) - 1, index)
+    length = 0
+    while length < longest and run.parts[index - 1 - length].status != WORKING:
+        length += 1
+    return float(model.load[length])
+
+
+@inner
+def failure_time(model: Model, run: Run, index: int, rng: Any) -> float:
+    """A fresh draw of when a working component fails, if its load stays as it is."""
+    left = residual(model.lifetimes[index], age_of(run, index), load_on(model, run, index), rng)
+    return float(run.state[0].now + left)
+
+
+@inner
+def redraw_repairs(model: Model, run: Run, rng: Any) -> None:
+    """Forget all clocks, and draw the end of each repair given how long it has lasted."""
+    clear_clocks(run)
+    now = run.state[0].now
+    for place in range(run.state[0].failed):
+        index = run.failed[place]
+        if run.parts[index].status == REPAIRING:
+            left = residual(model.repairs[index], now - run.parts[index].since, 1.0, rng)
+            set_clock(run, index, now + left)
+
+
+@inner
+def _redraw_successor(model: Model, run: Run, index: int, rng: Any) -> None:
+    """Only the next working component can bear a new load."""
+    for successor in range(index + 1, index + len(model.load)):
+        if successor >= len(run.parts):
+            if not model.rules[0].circular:
+                return
+            successor -= len(run.parts)
+        if run.parts[successor].status == WORKING:
+            set_clock(run, successor, failure_time(model, run, successor, rng))
+            return
+
+
+@rare
+def _choose(model: Model, run: Run) -> int:
+    """The waiting component that the policy repairs next, or -1."""
+    rules, state = model.rules[0], run.state[0]
+    # With one window, every repair lowers the level alike.
+    by_risk = rules.policy == RISK and rules.windows != 1 and state.failed > state.busy + 1
+    best, least = -1, math.inf
+    for place in range(state.failed):
+        index = run.failed[place]
+        if run.parts[index].status != WAITING or model.repairs[index].kind == NEVER:
+            continue
+        key = run.parts[index].since if rules.policy == FIFO else 0.0
+        if by_risk:
+            mark(model, run, index, -1)
+            key = state.level
+            mark(model, run, index, 1)
+        if key < least or (key == least and index < best):
+            best, least = index, key
+    return best

@@ -10,7 +10,7 @@ from symrel.cli import options
 from symrel.systems.system import System
 
 
-@click.group("plot", subcommand_metavar="KIND SYSTEM --output FILE [OPTIONS]")
+@click.group("plot", options_metavar="", subcommand_metavar="KIND SYSTEM --output FILE [OPTIONS]")
 def plot() -> None:
     """Draw a figure of SYSTEM into a PNG, SVG or PDF file.
 
@@ -60,7 +60,7 @@ _log = click.option("--log", is_flag=True, help="Use a log axis for the values."
 
 
 def _curves(of: str) -> None:
-    @_kind(of, help=f"The {of} against q or p; with --q or --p, against n.")
+    @_kind(of, help=f"The {of} against q, p or n.\n\nWith --q or --p it is drawn against n.")
     @click.option("--with", "others", metavar="SYSTEM", multiple=True, help="Add a system's curve.")
     @click.option("--against", type=click.Choice(["q", "p", "n"]), help="The horizontal axis.")
     @click.option("--between", nargs=2, metavar="LOW HIGH", help="The range of that axis.")

@@ -1,14 +1,15 @@
 """What all figures share: their axes, their colours, and text that stays text."""
 
 import textwrap
+from collections.abc import Mapping
 from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from symrel.algebra.numbers import is_sympy
+from symrel.algebra.escaping import printable
 from symrel.errors import InputError, shown
-from symrel.systems.chances import MarkovDependent, Periodic, is_list, read_probability
+from symrel.systems.chances import is_list
 from symrel.systems.table import ComponentTable
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart. Its yellow is too faint.
@@ -32,7 +33,7 @@ MEANINGS = {
     "p": "p, the probability that a component works",
 }
 _CHART = 6.4, 4.2
-_TITLE_CHARACTERS_PER_INCH = 10
+TITLE_CHARACTERS_PER_INCH = 11
 
 
 class Sheet(Figure):
@@ -74,7 +75,7 @@ def style(number: int, marked: bool) -> dict[str, Any]:
 
 def short(name: object, width: int) -> str:
     """A name on one line, without control characters. A long one keeps both of its ends."""
-    text = "".join(c if c.isprintable() else " " for c in str(name))
+    text = printable(str(name))
     tail = width // 3
     return text if len(text) <= width else f"{text[: width - tail - 1]}\u2026{text[-tail:]}"
 
@@ -86,26 +87,30 @@ def literal(text: str) -> str:
 
 def title(ax: Axes, *lines: str) -> None:
     """A title that is wrapped to the width of the axes."""
-    inches = ax.get_position(original=True).width * ax.figure.bbox.width / ax.figure.dpi
-    width = max(24, int(1.2 * inches * _TITLE_CHARACTERS_PER_INCH))
-    rows = [row for line in lines for row in textwrap.wrap(short(line, 2 * width - 10), width)]
+    inches = 1.2 * ax.get_position(original=True).width * ax.figure.bbox.width / ax.figure.dpi
+    width = max(24, int(inches * TITLE_CHARACTERS_PER_INCH))
+    rows = [
+        row
+        for line in lines
+        # A system's name is broken at its hyphens only if it fits no row.
+        for row in textwrap.wrap(
+            short(line, 2 * width - 10),
+            width,
+            break_on_hyphens=any(len(word) > width for word in line.split()),
+        )
+    ]
     ax.set_title(literal("\n".join(rows)), fontsize=11, **LITERAL)
 
 
 def legend(ax: Axes, **place: Any) -> None:
     """The legend of everything on the axes, unless placed otherwise where it hides the least."""
-    for text in ax.legend(fontsize=9, handlelength=3, **({"loc": "best"} | place)).get_texts():
+    for text in ax.legend(fontsize=9, handlelength=3, **place).get_texts():
         text.set(**LITERAL)
 
 
 def setting(p: object, q: object) -> str:
     """The components' probabilities in a few words, to follow a system's name."""
     name, given = ("q", q) if p is None else ("p", p)
-    if given is None or isinstance(given, ComponentTable) or is_list(given):
+    if given is None or isinstance(given, ComponentTable | Mapping) or is_list(given):
         return ""
-    if isinstance(given, Periodic | MarkovDependent):
-        return f", {name} = {short(given, 50)}"
-    if hasattr(given, "keys"):
-        return ""
-    value = read_probability(given, name)
-    return f", {name} = {short(value if is_sympy(value) else given, 30)}"
+    return f", {name} = {short(given if isinstance(given, str) else shown(given), 50)}"

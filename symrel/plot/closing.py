@@ -1,5 +1,7 @@
 """The published bounds of a window system, closing in as their history grows."""
 
+import math
+
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
@@ -49,16 +51,13 @@ def bounds(
     if log and not proven.upper:
         raise InputError("the unreliability is 0, which a log axis cannot show")
 
-    ax = canvas.chart(ax)
+    ax = canvas.chart(ax, (6.4, 4.8))
     ends = [as_ball(end) for pair in [proven, *published] for end in (pair.lower, pair.upper)]
     low, high, *rest = places(ax, "y", ends, log)
     lower, upper = rest[::2], rest[1::2]
     ax.fill_between(histories, lower, upper, color=canvas.GREY, alpha=0.12, linewidth=0)
-    for values, name, look in [
-        (upper, "upper", {"color": canvas.RED, "marker": "v", "linestyle": "--"}),
-        (lower, "lower", {"color": canvas.BLUE, "marker": "^", "linestyle": "-."}),
-    ]:
-        ax.plot(histories, values, label=f"published {name} bound (not proven)", **look)  # type: ignore[arg-type]
+    ax.plot(histories, upper, "v--", color=canvas.RED, label="published upper bound (not proven)")
+    ax.plot(histories, lower, "^-.", color=canvas.BLUE, label="published lower bound (not proven)")
     if (proven.upper - proven.lower) * 10 ** (_DIGITS + 1) <= proven.lower:
         label = f"exact value {enclose(proven.lower, _DIGITS)} (proven)"
     else:
@@ -66,9 +65,22 @@ def bounds(
         ax.axhspan(low, high, color=canvas.GREEN, alpha=0.25, linewidth=0)
         ax.axhline(low, color=canvas.GREEN)
     ax.axhline(high, color=canvas.GREEN, label=label)
+    _cut_off_first(ax, upper, [low, high, *lower], published[0]._texts()[1])
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     ax.set_xlabel("h, the number of components that the history remembers")
     ax.set_ylabel("unreliability: the system fails")
     canvas.title(ax, f"{system}{canvas.setting(p, q)}")
-    canvas.legend(ax)
+    canvas.legend(ax, loc="upper center", bbox_to_anchor=(0.5, -0.16), frameon=False)
     return ax
+
+
+def _cut_off_first(ax: Axes, upper: list[float], others: list[float], text: str) -> None:
+    """With no history the upper bound is about r times too large, and would flatten the rest."""
+    scale = ax.yaxis.get_transform()
+    first, *rest = scale.transform([[y] for y in upper + others if math.isfinite(y)]).ravel()
+    height = max(rest, default=0) - min(rest, default=0)
+    if len(upper) > 1 and height and first > max(rest) + height:
+        limits = [[min(rest) - 0.08 * height], [max(rest) + 0.35 * height]]
+        ax.set_ylim(*scale.inverted().transform(limits).ravel())
+        note, frame = f"  \u2191 from {text} at h = 0", ax.get_xaxis_transform()
+        ax.text(1, 0.98, note, transform=frame, va="top", color=canvas.RED, fontsize=9)

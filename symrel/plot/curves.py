@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
+from contextvars import Context
 from dataclasses import replace
 from functools import partial
 from itertools import pairwise
@@ -242,20 +243,8 @@ def _sampled(
 
 
 def _values(value: Callable[[Rational, int], arb], xs: set[Rational], digits: int) -> _Curve:
-    curve = {}
     progress.begin("points of a curve", 0)
-    # Long systems come first, as they are the ones that may be refused.
-    for x in progress.track(sorted(xs, reverse=True), len(xs)):
-        with progress.listening(_Silence()):
-            curve[x] = value(x, digits)
-    return curve
-
-
-class _Silence:
-    """Keeps the progress of one point from replacing that of the curve."""
-
-    def begin(self, label: str, seconds: float) -> None:
-        pass
-
-    def advance(self, fraction: float) -> None:
-        pass
+    # Long systems come first, as they are the ones that may be refused. In a context of its own,
+    # the progress of one point does not replace that of the curve.
+    order = progress.track(sorted(xs, reverse=True), len(xs))
+    return {x: Context().run(value, x, digits) for x in order}

@@ -46,20 +46,21 @@ def automaton(system: System, *, ax: Axes | None = None) -> Axes:
     for (phase, state), way in ways.items():
         name = machine.layers[phase].names[state] if own_names else _word(way)
         nodes.append(_state(name, None if phase else machine.failed[state]))
+    # A state that is never left collects edges from everywhere, so it stands last.
+    depths = [len(way) for way in ways.values()]
+    final = {a.source for a in arrows if a.source == a.target and a.stroke == _EITHER} - {0}
+    last = 1 + max(depth for v, depth in enumerate(depths) if v not in final)
     # Every second layer is left to the labels.
-    drawing, centres = draw_layered(nodes, [2 * len(way) for way in ways.values()], arrows, 1)
+    layers = [2 * (last if v in final else depth) for v, depth in enumerate(depths)]
+    drawing, centres = draw_layered(nodes, layers, arrows, 1)
     tip = centres[0] + nodes[0].rim(-1)
     drawing.edge([tip - 20, tip - ARROW], Stroke(canvas.INK), "start")
     drawing.arrowhead(tip, 1, canvas.INK)
+    either = [(_EITHER, "either")] * any(arrow.stroke == _EITHER for arrow in arrows)
     drawing.key(
-        [
-            (_WORKS, "W: the component works"),
-            (_FAILS, "F: it fails"),
-            *[(_EITHER, "either")] * any(arrow.stroke == _EITHER for arrow in arrows),
-            (_state("", False), "a system that ends here works"),
-            (_state("", True), "it has failed"),
-            *[(_state("", None), "within a column")] * (len(machine.layers) > 1),
-        ]
+        [(_WORKS, "W: the component works"), (_FAILS, "F: it fails"), *either],
+        [(_state("", False), "the system works"), (_state("", True), "it has failed")],
+        [(_state("", None), "within a column: no verdict yet")] * (len(machine.layers) > 1),
     )
     return drawing.show(ax, advice, f"The automaton of {family}")
 

@@ -3,7 +3,7 @@
 import cmath
 import math
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
@@ -19,8 +19,8 @@ from symrel.plot import canvas
 
 FONT, LINE, ARROW = 10.0, 13.0, 7.0
 """The size of the text, the distance between its lines, and the length of an arrowhead."""
-_MARGIN, _SAMPLE, _LONGEST_SIDE = 6, 26, 30 * 72
-_LEAST_WIDTH = 4.2 * 72
+_MARGIN, _SAMPLE, _APART, _LONGEST_SIDE = 6, 26, 14, 30 * 72
+_TITLE_CHARACTERS = 64
 
 
 class Stroke(NamedTuple):
@@ -50,7 +50,7 @@ def node(name: object, fill: str = "white", *, box: bool = False, double: bool =
     """A node that holds this name: a circle if that is short, and otherwise rounded or a `box`."""
     rows = textwrap.wrap(canvas.short(name, 40), 16) or [""]
     x, y, ring = max(map(width, rows)) / 2, LINE * len(rows) / 2, 2.5 * double
-    if x < 11 and len(rows) == 1 and not box:
+    if x < 9 and len(rows) == 1 and not box:
         radius = max(11, x + 5) + ring
         return Node(rows[0], radius, radius, 2, fill, double)
     return Node("\n".join(rows), x + 7 + ring, y + 5 + ring, 12 if box else 3.5, fill, double)
@@ -66,8 +66,9 @@ class _Label(Text):
 
     def draw(self, renderer: RendererBase) -> None:
         scale = self.get_transform().get_affine().get_matrix()[0, 0] / renderer.points_to_pixels(1)
-        if not math.isclose(FONT * scale, float(self.get_fontsize())):
-            self.set_fontsize(FONT * scale)
+        # Setting it anew would ask an open window for yet another drawing.
+        if (size := max(1, FONT * scale)) != self.get_fontsize():
+            self.set_fontsize(size)
         super().draw(renderer)
 
 
@@ -121,29 +122,20 @@ class Drawing:
         patch = {"boxstyle": "round,pad=0.12", "facecolor": "white", "linewidth": 0}
         self.text(at, text, colour, bbox=patch)
 
-    def key(self, entries: Iterable[tuple[Stroke | Node | None, str]]) -> None:
+    def key(self, *rows: Sequence[tuple[Stroke | Node | None, str]]) -> None:
         """What the strokes and the nodes mean, in rows below the picture."""
         low, high = self.corners
-        room = max(high.real - low.real, _LEAST_WIDTH)
-        rows: list[list[tuple[float, Stroke | Node | None, str]]] = []
-        used = widest = 0.0
-        for sample, text in entries:
-            needed = width(text) + (_SAMPLE + 5) * (sample is not None)
-            if not rows or used + needed > room:
-                rows.append([])
-                used = 0
-            rows[-1].append((used, sample, text))
-            used, widest = used + needed + 16, max(widest, used + needed)
-        for number, row in enumerate(rows):
-            start = complex((low.real + high.real - widest) / 2, low.imag - 22 - 17 * number)
-            for offset, sample, text in row:
-                at = start + offset
+        for number, row in enumerate(filter(None, rows)):
+            leads = [(_SAMPLE + 5) * (sample is not None) for sample, _ in row]
+            total = sum(leads) + sum(width(text) + _APART for _, text in row) - _APART
+            at = complex((low.real + high.real - total) / 2, low.imag - 22 - 18 * number)
+            for lead, (sample, text) in zip(leads, row, strict=True):
                 if isinstance(sample, Stroke):
                     self.edge([at, at + _SAMPLE], sample, "key")
                 elif sample is not None:
-                    small = sample._replace(text="", half_width=7, half_height=7)
-                    self.node(at + _SAMPLE / 2, small, "key")
-                self.text(at + (_SAMPLE + 5) * (sample is not None), text, ha="left")
+                    self.node(at + _SAMPLE - 7, sample._replace(half_width=7, half_height=7), "key")
+                self.text(at + lead, text, ha="left")
+                at += lead + width(text) + _APART
 
     def show(self, ax: Axes | None, advice: str, *heading: str) -> Axes:
         """Put the picture on the axes. A new figure gets its natural size."""
@@ -153,8 +145,11 @@ class Drawing:
             raise TooLargeError(
                 f"This picture would be {side / 72:.0f} inches across, too large to read. {advice}"
             )
-        size = complex(max(size.real, _LEAST_WIDTH), size.imag)
-        ax = canvas.axes(ax, (size.real / 72 + 0.1, size.imag / 72 + 0.2 + 0.2 * len(heading)))
+        characters = min(max(map(len, heading)), _TITLE_CHARACTERS)
+        titled = 72 * (characters + 8) / canvas.TITLE_CHARACTERS_PER_INCH
+        size = complex(max(size.real, titled), size.imag)
+        rows = sum(1 + (len(line) > characters) for line in heading)
+        ax = canvas.axes(ax, (size.real / 72 + 0.1, size.imag / 72 + 0.25 + 0.2 * rows))
         for line in self._lines:
             ax.add_line(line)
         for artist in [*self._shapes, *self._texts]:

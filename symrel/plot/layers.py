@@ -10,7 +10,7 @@ from itertools import pairwise
 from random import Random
 from typing import NamedTuple
 
-_GAP, _WAYPOINT_GAP = 12.0, 8.0
+_GAP, _WAYPOINT_GAP = 18.0, 10.0
 _STARTS, _SWEEPS, _RELAXATIONS = 6, 6, 60
 
 
@@ -54,8 +54,12 @@ def layout(nodes: Sequence[Box], arcs: Sequence[Arc]) -> Layout:
     for v, box in enumerate(boxes):
         rows[box.layer].append(v)
     rows = _ordered(rows, above, below)
-    neighbours = [up + down for up, down in zip(above, below, strict=True)]
-    return Layout(boxes, _placed(rows, boxes, neighbours, len(nodes)), routes)
+    if len(routes) > 1:  # Of two mirror images, take that with the first edge before the second.
+        first, second = routes[0][1], routes[1][1]
+        row = rows[boxes[first].layer]
+        if second in row[: row.index(first)]:
+            rows = [row[::-1] for row in rows]
+    return Layout(boxes, _placed(rows, boxes, routes, len(nodes)), routes)
 
 
 def spread(wanted: Sequence[float], gaps: Sequence[float], weights: Sequence[float]) -> list[float]:
@@ -149,22 +153,23 @@ def _ordered(
 
 
 def _placed(
-    rows: list[list[int]], boxes: list[Box], neighbours: list[list[int]], nodes: int
+    rows: list[list[int]], boxes: list[Box], routes: list[list[int]], nodes: int
 ) -> list[float]:
-    """Edges pull like springs, those between waypoints the hardest, and each row gives way."""
+    """Edges pull like springs, and each row gives way to them as far as its gaps allow."""
     across = [0.0] * len(boxes)
-    pulls = [
-        [(u, (1, 1.5, 6)[(u >= nodes) + (v >= nodes)]) for u in own] or [(v, 1)]
-        for v, own in enumerate(neighbours)
-    ]
-    weights = [sum(weight for _, weight in own) for own in pulls]
+    pulls: list[dict[int, float]] = [{v: 1e-3} for v in range(len(boxes))]
+    for route in routes:
+        for a, b in pairwise(route):
+            # Short edges and trunks are stiff. It is the ends of a long edge that should bend.
+            pulls[a][b] = pulls[b][a] = 5 if len(route) == 3 or min(a, b) >= nodes else 1
+    weights = [sum(own.values()) for own in pulls]
     for turn in range(_RELAXATIONS):
         for row in rows[::-1] if turn % 2 else rows:
             gaps = [
                 boxes[a].after + boxes[b].before + (_GAP if min(a, b) < nodes else _WAYPOINT_GAP)
                 for a, b in pairwise(row)
             ]
-            wanted = [sum(across[u] * w for u, w in pulls[v]) / weights[v] for v in row]
+            wanted = [sum(across[u] * w for u, w in pulls[v].items()) / weights[v] for v in row]
             for v, x in zip(row, spread(wanted, gaps, [weights[v] for v in row]), strict=True):
                 across[v] = x
     return across

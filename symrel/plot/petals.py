@@ -24,6 +24,7 @@ _MOST_EDGES, _MOST_COMPONENTS = 60, 200
 _SIDE, _SLOT = 66, 32
 _LABEL_AT, _STEPS = 0.6, 30
 _COLUMNS, _ROWS = 56, 36
+_CONVENTION = "A variable is true if its component works."
 
 _Picture = tuple[dict[int, complex], dict[Edge, list[complex]]]
 """Each vertex's place, and points along each edge. The label stands at the middle one."""
@@ -76,9 +77,7 @@ def gl_graph(
         verdict = "connected, so it works" if whole else "not connected, so it fails"
         heading.append(f"failed: {canvas.short(names, 40)}; {verdict}")
         key = [(_KEPT, "kept"), (_LOST, "lost"), *[(_vertex("", False), "cut off")] * (not whole)]
-    if formulas and model.edges:
-        key.append((None, "A variable is true if its component works."))
-    drawing.key(key)
+    drawing.key(key, [(None, _CONVENTION)] if formulas and model.edges else [])
     return drawing.show(ax, advice + " formulas=False leaves them out." * formulas, *heading)
 
 

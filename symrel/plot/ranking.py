@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 from flint import arb
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.ticker import MaxNLocator
 
 from symrel.algebra.enclosure import Enclosure
@@ -21,6 +23,8 @@ from symrel.systems.table import ComponentTable
 
 _DIGITS, _PRINTED_DIGITS = 8, 3
 _LARGEST, _MOST_NAMES, _MOST_BARS = 15, 60, 100
+_INFINITE: dict[str, Any] = {"facecolor": canvas.PALE_RED, "edgecolor": canvas.RED, "hatch": "//"}
+_VALUE: dict[str, Any] = {"va": "center", "fontsize": 9}
 _TITLES = {
     "birnbaum": "Birnbaum importance",
     "structural": "structural importance",
@@ -68,7 +72,7 @@ def importance(
     ax = _ranked([values[i] for i in order], [labels[i] for i in order], log, ax)
     ax.set_xlabel(meaning)
     part = [f"the {len(order)} largest of {len(values):,} components"] * (len(order) < len(values))
-    canvas.title(ax, heading, *part)
+    canvas.title(ax, canvas.short(heading, 56), *part)
     return ax
 
 
@@ -84,15 +88,16 @@ def _by_position(
     ax = canvas.chart(ax, (max(6.4, 1 + 0.16 * count * named), 4.2))
     positions, heights = range(1, count + 1), places(ax, "y", values, log)
     if count <= _MOST_BARS:
-        base, lengths = _bars(heights, isinstance(ax.yaxis.get_major_formatter(), Powers))
+        base, lengths = _bars(ax.yaxis, heights)
         ax.bar(positions, lengths, bottom=base, color=canvas.BLUE)
         ax.set_xlim(0.3, count + 0.7)
         ax.grid(False, axis="x")
     else:
         ax.plot(positions, heights, **canvas.style(0, marked=False))
-    if infinite := [i for i, value in enumerate(values, 1) if not value.is_finite()]:
-        top = {"transform": ax.get_xaxis_transform(), "clip_on": False}
-        ax.plot(infinite, [1] * len(infinite), "^", color=canvas.RED, label="infinite", **top)
+    infinite = [i for i, value in enumerate(values, 1) if not value.is_finite()]
+    for i in infinite:
+        ax.axvspan(i - 0.4, i + 0.4, label="infinite" * (i == infinite[0]), **_INFINITE)
+    if infinite:
         canvas.legend(ax)
     if names is not None and named:
         labels = [canvas.literal(canvas.short(name, 20)) for name in names]
@@ -106,24 +111,20 @@ def _by_position(
 
 
 def _ranked(values: Sequence[arb], names: Sequence[object], log: bool, ax: Axes | None) -> Axes:
-    ax = canvas.chart(ax, (6.4, 1.4 + 0.28 * len(values)))
+    labels = [canvas.literal(canvas.short(name, 36)) for name in names]
+    ax = canvas.chart(ax, (5.8 + 0.09 * max(map(len, labels)), 1.4 + 0.28 * len(values)))
     rows, ends = range(len(values)), places(ax, "x", values, log)
-    base, lengths = _bars(ends, isinstance(ax.xaxis.get_major_formatter(), Powers))
+    base, lengths = _bars(ax.xaxis, ends)
     ax.barh(rows, lengths, left=base, color=canvas.BLUE)
     for row, value, end in zip(rows, values, ends, strict=True):
-        text = str(Enclosure(value, _PRINTED_DIGITS)) if value.is_finite() else "infinite"
-        # A value without a bar stands at the left edge.
-        spot, frame = (0.0, "axes fraction") if math.isnan(end) else (end, "data")
-        ax.annotate(
-            text,
-            (max(spot, 0) if value < 0 else spot, row),
-            (4, 0),
-            (frame, "data"),
-            "offset points",
-            va="center",
-            fontsize=9,
-        )
-    labels = [canvas.literal(canvas.short(name, 36)) for name in names]
+        if not value.is_finite():
+            ax.axhspan(row - 0.4, row + 0.4, **_INFINITE)
+            backing = {"facecolor": "white", "linewidth": 0, "pad": 1}
+            frame = ax.get_yaxis_transform()
+            ax.text(0.5, row, "infinite", transform=frame, ha="center", bbox=backing, **_VALUE)
+            continue
+        text, spot = str(Enclosure(value, _PRINTED_DIGITS)), (end if value > 0 else base, row)
+        ax.annotate(text, spot, (4, 0), textcoords="offset points", **_VALUE)
     ax.set_yticks(rows, labels, **canvas.LITERAL)
     ax.set_ylim(len(values) - 0.4, -0.6)
     ax.margins(x=0.15)
@@ -131,8 +132,11 @@ def _ranked(values: Sequence[arb], names: Sequence[object], log: bool, ax: Axes 
     return ax
 
 
-def _bars(ends: Sequence[float], exponents: bool) -> tuple[float, list[float]]:
-    """Where the bars start, and their lengths. Among exponents, 0 is no place to start."""
-    seen = [end for end in ends if math.isfinite(end)]
-    base = min(seen) - 1 - (max(seen) - min(seen)) / 20 if exponents else 0
+def _bars(axis: Axis, ends: Sequence[float]) -> tuple[float, list[float]]:
+    """Where the bars start, and their lengths. On a log axis that is a power of ten below all."""
+    seen, base = [end for end in ends if math.isfinite(end)] or [1], 0.0
+    if isinstance(axis.get_major_formatter(), Powers):
+        base = math.floor(min(seen) - 0.01 - (max(seen) - min(seen)) / 20)
+    elif axis.get_scale() == "log":
+        base = 10.0 ** math.floor(math.log10(min(seen)) - 0.01)
     return base, [end - base for end in ends]

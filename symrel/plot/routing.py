@@ -10,10 +10,10 @@ from typing import NamedTuple
 from symrel.plot.drawing import ARROW, LINE, Drawing, Node, Stroke, bezier
 from symrel.plot.layers import Arc, Box, Layout, layout, spread
 
-_LOOP = 20
+_LOOP, _LANE = 20, 5
 # Edges meet a node within this angle of the flow, and this far apart if there is room.
 _WIDEST_ANGLE, _PORT_ANGLE = 0.95, 0.55
-_LEAST_GAP, _SLOPE = 22, 0.22
+_LEAST_GAP, _SLOPE = 26, 0.22
 
 
 class Arrow(NamedTuple):
@@ -48,16 +48,19 @@ def draw_layered(
     centres = [
         flow * along[box.layer] + side * x for box, x in zip(plan.boxes, plan.across, strict=True)
     ]
-    ports = _ports(plan, centres, flow)
+    ports, slopes = _ports(plan, centres, flow), _slopes(plan, along)
 
     def end(v: int, other: int, arriving: bool) -> tuple[complex, complex]:
         """Where the hop between v and `other` meets v, and its direction away from v."""
         layer = plan.boxes[v].layer
         if v >= len(nodes):
             way = flow if plan.boxes[other].layer > layer else -flow
+            # Among nodes an edge keeps to its lane. Between their layers it is free to slant.
+            steepest = _LANE / depths[layer] if depths[layer] else math.inf
+            way *= complex(1, min(max(slopes[v], -steepest), steepest))
             return centres[v] + way * depths[layer] / 2, way
         way = ports[v, other, arriving]
-        return centres[v] + _port(nodes[v], way) + way * ARROW * arriving, way
+        return centres[v] + _port(nodes[v], way, flow) + way * ARROW * arriving, way
 
     drawing, drawn = Drawing(), set()
     for arrow, route in zip(arrows, plan.routes, strict=True):
@@ -101,6 +104,21 @@ def _along(plan: Layout, depths: Sequence[float]) -> list[float]:
     return along
 
 
+def _slopes(plan: Layout, along: Sequence[float]) -> dict[int, float]:
+    """Each waypoint's slope: the gentlest of its hops', or none where they turn back or part."""
+    leaving: dict[int, float] = {}
+    joining: dict[int, list[float]] = defaultdict(list)
+    passing: dict[int, list[float]] = defaultdict(list)
+    for route in plan.routes:
+        for i, (a, b) in enumerate(pairwise(route)):
+            run = along[plan.boxes[b].layer] - along[plan.boxes[a].layer]
+            leaving[a] = (plan.across[b] - plan.across[a]) / run
+            (passing if i else joining)[b].append(leaving[a])
+    # An edge that joins a trunk does not bend it.
+    hops = {v: [slope, *(passing[v] or joining[v])] for v, slope in leaving.items()}
+    return {v: max(min(own), 0) + min(max(own), 0) for v, own in hops.items()}
+
+
 def _ports(
     plan: Layout, centres: Sequence[complex], flow: complex
 ) -> dict[tuple[int, int, bool], complex]:
@@ -121,9 +139,10 @@ def _ports(
     return ports
 
 
-def _port(shape: Node, way: complex) -> complex:
-    """A point of the outline, with the fan stretched to the node's own proportions."""
-    return shape.rim(complex(way.real * shape.half_width, way.imag * shape.half_height))
+def _port(shape: Node, way: complex, flow: complex) -> complex:
+    """A point of the outline. At the narrow end of a long node the fan is narrow too."""
+    turned, narrowing = way / flow, min(1, abs(shape.rim(flow * 1j)) / abs(shape.rim(flow)))
+    return shape.rim(flow * complex(turned.real, turned.imag * narrowing))
 
 
 def _loop(drawing: Drawing, top: complex, up: complex, arrow: Arrow) -> None:

@@ -6,13 +6,13 @@ from typing import Literal
 
 from flint import arb
 from matplotlib.axes import Axes
-from matplotlib.ticker import Formatter, MaxNLocator, NullLocator
+from matplotlib.ticker import Formatter, LogLocator, MaxNLocator, NullLocator
 
 from symrel.algebra.enclosure import Enclosure, ball, precision
 from symrel.algebra.numbers import Rational
 
 # Matplotlib's log scale works in doubles, and needs room for its margins and outer ticks.
-_WIDEST_EXPONENT = 150
+_WIDEST_EXPONENT, _FEW_DECADES = 120, 8
 _BITS = 64
 
 
@@ -24,6 +24,19 @@ class Powers(Formatter):
             return f"$10^{{{x:.10g}}}$" if x else "$1$"
         mantissa, exponent = f"{x:.9e}".split("e")
         return rf"$10^{{{float(mantissa):.10g} \times 10^{{{int(exponent)}}}}}$"
+
+
+class _Decades(LogLocator):
+    """Ticks at round exponents. Matplotlib's own would stand at 2, -5, -12 and so on."""
+
+    def tick_values(self, vmin: float, vmax: float) -> Sequence[float]:
+        if vmin <= 0 or abs(math.log10(vmax / vmin)) < _FEW_DECADES:
+            return super().tick_values(vmin, vmax)
+        return [10.0**x for x in _whole().tick_values(math.log10(vmin), math.log10(vmax))]
+
+
+def _whole() -> MaxNLocator:
+    return MaxNLocator(8, steps=[1, 2, 5, 10], integer=True)
 
 
 def as_ball(value: Enclosure | Rational) -> arb:
@@ -60,6 +73,7 @@ def places(ax: Axes, which: Literal["x", "y"], values: Sequence[arb], log: bool)
     if not beyond:
         if log:
             ax.set(**{f"{which}scale": "log"})
+            axis.set_major_locator(_Decades())
         return [float(v) if v.is_finite() and (v > 0 or not log) else math.nan for v in values]
     ax.set(**{f"{which}scale": "linear"})
     for line in ax.lines:
@@ -67,7 +81,7 @@ def places(ax: Axes, which: Literal["x", "y"], values: Sequence[arb], log: bool)
             old = getattr(line, f"get_{which}data")(orig=False)
             line.set(**{f"{which}data": [exponent(arb(float(x))) for x in old]})
     ax.relim()
-    axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=True))
+    axis.set_major_locator(_whole())
     axis.set_minor_locator(NullLocator())
     axis.set_major_formatter(Powers())
     return exponents

@@ -40,7 +40,7 @@ def roots(
         )
     progress.begin(f"isolating {degree} roots", 0)
     with precision(_BITS):
-        found: list[tuple[Any, int]] = polynomial.numer().complex_roots()
+        found: Any = polynomial.numer().complex_roots()  # pairs of a root and its multiplicity
         size = max((abs(root).lower() for root, _ in found), default=arb(0))
         leading = [root for root, _ in found if not abs(root) < size]
         others = [root for root, _ in found if abs(root) < size]

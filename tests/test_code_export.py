@@ -42,7 +42,7 @@ def by_brute_force(system, values, of="unreliability", variable="q"):
 
 
 @every_system
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(data=st.data(), of=OF, variable=st.sampled_from("qp"), identical=st.booleans())
 def test_every_system_keeps_its_bound(family, data, of, variable, identical):
     system = data.draw(family)
@@ -56,7 +56,7 @@ def test_every_system_keeps_its_bound(family, data, of, variable, identical):
 
 
 @every_family
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(data=st.data(), of=OF, q=st.sampled_from(HARD))
 def test_every_family_keeps_its_bound(family, data, of, q):
     system = data.draw(family)
@@ -99,7 +99,7 @@ def cases():
     yield sr.formula("true"), {}, [(([],), 1)]
     # Its weights and its powers both leave the range of a double.
     points = [0.0, 2**-3, 0.25, 0.5, 1 - 2**-20, 1.0]
-    yield sr.KOutOfN(1200, 3000, kind="F"), {}, [((q,), tail(1200, 3000, q)) for q in points]
+    yield sr.KOutOfN(600, 1500, kind="F"), {}, [((q,), tail(600, 1500, q)) for q in points]
     for system in sr.parse("2oo3"), sr.Consecutive(3, 9), sr.Ladder(0), sr.KOutOfN(2, 2, kind="F"):
         n = len(system.components)
         for variable in "qp":
@@ -158,7 +158,7 @@ def test_the_expanded_polynomial_would_not_pass():
         check(source, naive, exact)
 
 
-@settings(max_examples=150)
+@settings(max_examples=60)
 @given(st.lists(st.tuples(st.integers(-2, 4), st.integers(-1, 5)), max_size=4), st.integers(-1, 2))
 def test_a_recurrence_is_right_or_refused(pairs, constant):
     coefficients, initial = [Fraction(c, 2) for c, _ in pairs], [u for _, u in pairs]

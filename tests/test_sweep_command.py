@@ -87,6 +87,7 @@ def test_models_formulas_and_a_cluster(dask_client):
         ("2oo3 --q 0..0.5:log5", "above 0"),
         ("2oo3 --q 0.1...0.5", "has no range"),
         ("2oon --n 1,000 --q 0.1", "not 1,000"),
+        ("2oo3 --q 0,01", "not 0,01"),
         ("2oon --n 2.5 --q 0.1", "whole number"),
         ("2oon --n 1..1e18 --q 0.1", "cells"),
         ("2oo3 --q 1e-9..1:x1.0000001", "exact numbers"),

@@ -47,8 +47,8 @@ def _letter_options(command: options.Command) -> options.Command:
 @_letter_options
 @click.option(
     "--of",
-    type=click.Choice(["reliability", "unreliability"]),
     default="unreliability",
+    type=click.Choice(["unreliability", "reliability"]),
     help="Which probability (default: unreliability).",
 )
 @options.accuracy

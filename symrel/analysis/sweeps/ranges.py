@@ -21,8 +21,9 @@ def read_values(text: str, what: str, whole: bool) -> list[Rational]:
     """Numbers and ranges between commas. With `whole` they are sizes, else probabilities."""
     values = []
     for part in text.split(","):
-        if whole and re.fullmatch(r"0\d\d", part):
-            raise InputError(f"commas part the values of {what}, so write 1000 and not 1,000")
+        if re.fullmatch(r"0\d+", part):
+            example = "1000 and not 1,000" if whole else "0.01 and not 0,01"
+            raise InputError(f"commas separate the values of {what}, so write {example}")
         if ".." not in part:
             values.append(read_number(part, what))
         elif match := _RANGE.fullmatch(part.strip()):
@@ -30,7 +31,9 @@ def read_values(text: str, what: str, whole: bool) -> list[Rational]:
         else:
             raise InputError(f"{what} has no range {shown(part)}; {_FORMS}")
         require_cells(len(values))
-    return [read_integer(value, what, least=0) for value in values] if whole else values
+    if not whole:
+        return values
+    return [v if type(v) is int and v >= 0 else read_integer(v, what, least=0) for v in values]
 
 
 def _range(match: re.Match[str], what: str, whole: bool) -> list[Rational]:
@@ -50,7 +53,10 @@ def _range(match: re.Match[str], what: str, whole: bool) -> list[Rational]:
         return _geometric(first, last, step)
     count = int(abs(last - first) // step) + 1
     require_cells(count, digits=len(str(first + step)))
-    return [first + i * (step if first < last else -step) for i in range(count)]
+    step = step if first < last else -step
+    if whole and first.denominator == step.denominator == 1:  # Far quicker, before a refusal too.
+        return list(range(int(first), int(first + count * step), int(step)))
+    return [first + i * step for i in range(count)]
 
 
 def _geometric(first: Rational, last: Rational, factor: Rational) -> list[Rational]:

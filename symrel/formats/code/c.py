@@ -4,19 +4,8 @@ import re
 from collections.abc import Iterable, Iterator
 from textwrap import indent
 
-from symrel.formats.code.forms import (
-    MOST_STEPS,
-    Cascade,
-    Diagram,
-    Function,
-    Machine,
-    Sum,
-    filled,
-    folded,
-    looked_up,
-    other,
-    repeated,
-)
+from symrel.formats.code.forms import MOST_STEPS, Cascade, Diagram, Function, Machine, Sum, other
+from symrel.formats.code.layout import filled, folded, looked_up, repeated
 
 LANGUAGE = "C"
 REFUSAL = "gives NAN"
@@ -49,7 +38,8 @@ def is_reserved(name: str) -> bool:
 def source(name: str, function: Function, comment: list[str]) -> str:
     """A whole translation unit."""
     x, form = function.variable or "", function.form
-    arguments = [f"const double {x}s[]" if function.each else f"double {x}"] * bool(x)
+    arguments = ["long long n"] * function.takes_n
+    arguments += [f"const double {x}s[]" if function.each else f"double {x}"] * bool(x)
     match form:
         case Sum():
             body = _sum(form, x)
@@ -57,9 +47,8 @@ def source(name: str, function: Function, comment: list[str]) -> str:
             body = _diagram(form, x)
         case Machine():
             body = _machine(form, x, function.each)
-            arguments = ["long long n"] * (form.count is None) + arguments
         case Cascade():
-            body, arguments = _cascade(form, x), ["long long n", *arguments]
+            body = _cascade(form, x)
     code = indent("\n".join(body), "    ")
     headers = ["#include <math.h>", *["#include <stdlib.h>"] * ("malloc" in code)]
     head = f"double {name}({', '.join(arguments)})"

@@ -4,7 +4,8 @@ import textwrap
 from decimal import ROUND_UP, Context
 
 from symrel.algebra.escaping import printable
-from symrel.formats.code.forms import COLUMNS, Bound, Cascade, Diagram, Function, Machine, Sum
+from symrel.formats.code.forms import Bound, Cascade, Diagram, Function, Machine, Sum
+from symrel.formats.code.layout import COLUMNS
 
 _METHODS = {
     Sum: "It sums terms of one sign, each a weight times powers of q and 1-q",

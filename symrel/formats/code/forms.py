@@ -7,7 +7,6 @@ up to 2^-1075 instead. Where later factors are at most 1 those errors only add u
 counted as 2^-1074.
 """
 
-import textwrap
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
@@ -19,7 +18,6 @@ MOST_ROWS = 200_000
 """The largest table that we write. It is some megabytes of source."""
 MOST_STEPS = 10**12
 """The longest loop that a function accepts. There the bound leaves it about three digits."""
-COLUMNS = 92
 
 _SHORT_DEGREE = 8
 _RANGE_BITS = 1000
@@ -181,40 +179,15 @@ class Function:
     components: Sequence[str] = ()
     """What each entry of the list stands for, if the components have names."""
 
+    @property
+    def takes_n(self) -> bool:
+        form = self.form
+        return isinstance(form, Cascade) or (isinstance(form, Machine) and form.count is None)
+
 
 def other(variable: str) -> str:
     """The name of the complement."""
     return "p" if variable == "q" else "q"
-
-
-def repeated(letter: str, exponent: int) -> list[str]:
-    """A power as its factors."""
-    return [letter] * exponent
-
-
-def looked_up(letter: str, exponent: int) -> list[str]:
-    """A power as an entry in the list of powers."""
-    return [letter] * exponent if exponent < 2 else [f"{letter}_to[{exponent}]"]
-
-
-def filled(items: Iterable[object], indent: int = 8) -> str:
-    """Items between commas, in lines that break only between two of them or inside a long sum."""
-    lines = [""]
-    for item in items:
-        if lines[-1] and indent + len(f"{lines[-1]} {item},") > COLUMNS:
-            lines.append("")
-        lines[-1] += f" {item}," if lines[-1] else f"{item},"
-    return "\n".join(folded(line, indent) for line in lines)
-
-
-def folded(code: str, indent: int) -> str:
-    """An expression inside brackets, indented and broken into lines."""
-    margin = " " * indent
-    if indent + len(code) <= COLUMNS:
-        return margin + code
-    return textwrap.fill(
-        code, COLUMNS, initial_indent=margin, subsequent_indent=margin, break_on_hyphens=False
-    )
 
 
 def require_rows(rows: int, subject: str, advice: str = "") -> None:

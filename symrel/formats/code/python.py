@@ -4,20 +4,8 @@ import builtins
 import keyword
 from collections.abc import Iterable, Iterator
 
-from symrel.formats.code.forms import (
-    COLUMNS,
-    MOST_STEPS,
-    Cascade,
-    Diagram,
-    Function,
-    Machine,
-    Sum,
-    filled,
-    folded,
-    looked_up,
-    other,
-    repeated,
-)
+from symrel.formats.code.forms import MOST_STEPS, Cascade, Diagram, Function, Machine, Sum, other
+from symrel.formats.code.layout import COLUMNS, filled, folded, looked_up, repeated
 
 LANGUAGE = "Python"
 REFUSAL = "raises ValueError"
@@ -31,7 +19,8 @@ def is_reserved(name: str) -> bool:
 def source(name: str, function: Function, comment: list[str]) -> str:
     """The whole function. Its comment is a docstring, as a # line could declare an encoding."""
     x, form = function.variable or "", function.form
-    arguments = [x + "s" * function.each] * bool(x)
+    arguments = ["n"] * function.takes_n
+    arguments += [x + "s" * function.each] * bool(x)
     match form:
         case Sum():
             body = _sum(form, x)
@@ -39,9 +28,8 @@ def source(name: str, function: Function, comment: list[str]) -> str:
             body = _diagram(form, x)
         case Machine():
             body = _machine(form, x, function.each)
-            arguments = ["n"] * (form.count is None) + arguments
         case Cascade():
-            body, arguments = _cascade(form, x), ["n", *arguments]
+            body = _cascade(form, x)
     text = "\n".join(comment).replace("\\", "\\\\").replace('"', '\\"')
     lines = "\n".join([f'"""{text}\n"""', *body]).split("\n")
     indented = (f"    {line}".rstrip() for line in lines)

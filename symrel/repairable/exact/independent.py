@@ -1,0 +1,156 @@
+"""Models whose components never affect each other, so that the static system answers."""
+
+from functools import cache
+from typing import Any
+
+from flint import arb
+from gmpy2 import mpq
+
+from symrel.algebra import scalars
+from symrel.algebra.enclosure import prove
+from symrel.algebra.scalars import Scalar, all_rational, plain
+from symrel.analysis.importance import _ratios
+from symrel.analysis.laws import Exponential, Law, Lognormal, Weibull
+from symrel.analysis.lifetime import mttf
+from symrel.repairable.exact.rules import is_exponential, rate_of
+from symrel.repairable.model import Repairable
+from symrel.shannon.weights import Trial, Weights
+from symrel.systems.chances import Chances
+from symrel.systems.system import System
+
+DIGITS = 15
+_SIMPLE_ROOT = 12
+
+
+def solve(model: Repairable, measure: str, time: Scalar | None, digits: int | None) -> Any:
+    """The measure of a system that can fail, or None if independence does not give it."""
+    system, load = model.system, model.load
+    repaired = sum(law is not None for law in model._repairs)
+    if len(load) > 1 or (load[0] != 1 and any(isinstance(x, Lognormal) for x in model._lifetimes)):
+        return None
+    if repaired and (
+        model.suspend or model._crew < repaired or measure in ("unreliability", "mttf")
+    ):
+        return None
+    loaded = cache(lambda law: _loaded(law, load[0]))
+    laws = list(zip(map(loaded, model._lifetimes), model._repairs, strict=True))
+    laws = laws[:1] if len(set(laws)) == 1 else laws
+    if measure == "mttf":
+        return _mttf(system, [lifetime for lifetime, _ in laws], digits)
+    if time is not None:
+        if any(r is not None and not (is_exponential(x) and is_exponential(r)) for x, r in laws):
+            return None
+        failing = [_down_at(time, *pair) for pair in laws]
+        return system._probability(True, Chances(tuple(failing)), digits, "auto")
+    failing, frequencies = map(
+        list, zip(*map(cache(lambda pair: _steady(*pair)), laws), strict=True)
+    )
+    digits = _digits_for(failing + frequencies, digits)
+    if measure == "unavailability":
+        return system._probability(True, Chances(tuple(failing)), digits, "auto")
+    return _mtbf(system, failing, frequencies, digits)
+
+
+def _digits_for(values: list[Scalar], digits: int | None) -> int | None:
+    """An irrational number is given as digits, even if none were asked for."""
+    if digits or all_rational(values) or any(getattr(v, "free_symbols", None) for v in values):
+        return digits
+    return DIGITS
+
+
+def _loaded(law: Law, factor: Scalar) -> Law:
+    """The law whose hazard is `factor` times this one's."""
+    if is_exponential(law):
+        return Exponential(rate_of(law) * factor)
+    if isinstance(law, Weibull) and factor != 1:
+        return Weibull(law.shape, law.scale / _power(factor, 1 / law.shape))
+    return law
+
+
+def _power(base: Scalar, exponent: Scalar) -> Scalar:
+    from symrel.algebra.symbolic import expr, power
+
+    base, exponent = expr(base), expr(exponent)
+    simple = exponent.is_Rational and max(abs(exponent.p), exponent.q) <= _SIMPLE_ROOT
+    return base**exponent if simple or (base * exponent).free_symbols else power(base, exponent)
+
+
+def _mttf(system: System, lifetimes: list[Law], digits: int | None) -> Any:
+    shapes = {None if isinstance(x, Lognormal) else x._rate_and_shape()[1] for x in lifetimes}
+    if None in shapes or len(shapes) > 1:
+        return None
+    value = plain(mttf(system, lifetime=lifetimes if len(lifetimes) > 1 else lifetimes[0]))
+    digits = _digits_for([value], digits)
+    return value if digits is None else prove(lambda _: scalars.to_ball(value), digits)
+
+
+def _down_at(time: Scalar, lifetime: Law, repair: Law | None) -> Scalar:
+    """The probability that one component is down at a positive time."""
+    import sympy
+
+    from symrel.algebra.symbolic import expr
+
+    if isinstance(lifetime, Lognormal):
+        score = (expr(lifetime.mu) - sympy.log(expr(time))) / expr(lifetime.sigma)
+        return plain(sympy.erfc(score / sympy.sqrt(2)) / 2)
+    if isinstance(lifetime, Weibull):
+        return 1 - sympy.exp(-_power(time / lifetime.scale, lifetime.shape))
+    if lifetime.rate == 0:
+        return mpq(0)
+    both = expr(lifetime.rate + rate_of(repair))
+    return expr(lifetime.rate) / both * (1 - sympy.exp(-both * expr(time)))
+
+
+def _steady(lifetime: Law, repair: Law) -> tuple[Scalar, Scalar]:
+    """The share of time for which one component is down, and how often it fails."""
+    if lifetime == Exponential(0):
+        return mpq(0), mpq(0)
+    working, mending = _mean(lifetime), _mean(repair)
+    return plain(mending / (working + mending)), plain(1 / (working + mending))
+
+
+def _mean(law: Law) -> Scalar:
+    if is_exponential(law):
+        return 1 / rate_of(law)
+    import sympy
+
+    from symrel.algebra.symbolic import expr
+
+    if isinstance(law, Lognormal):
+        return sympy.exp(expr(law.mu + law.sigma**2 / 2))
+    rate, shape = map(expr, law._rate_and_shape())
+    # SymPy expands the gamma function of whole and half numbers, however large.
+    expand = not shape.is_Rational or shape * _SIMPLE_ROOT > 1
+    return sympy.gamma(1 + 1 / shape, evaluate=bool(expand)) / rate
+
+
+def _mtbf(
+    system: System, failing: list[Scalar], frequencies: list[Scalar], digits: int | None
+) -> Any:
+    """The system fails when a critical component does, and Birnbaum's measure is that chance."""
+    count = system._count
+
+    def frequency(weights: Weights, rates: list[Any]) -> tuple[Any, Any]:
+        parts = list(_ratios(system, weights, "birnbaum"))
+        tops = [top for top, _ in parts]
+        if len(rates) > 1:
+            return weights.ring.dot(tops, rates), parts[0][1]
+        # Among identical components, one stands for all, or the first half for its mirror image.
+        whole = tops[0] * count if len(tops) == 1 else sum(tops + tops[: count - len(tops)])
+        return whole * rates[0], parts[0][1]
+
+    if digits is not None:
+
+        def compute(bits: int) -> arb:
+            rates = [scalars.to_ball(rate) for rate in frequencies]
+            top, bottom = frequency(Weights.balls(failing, bits), rates)
+            return arb(bottom / top)
+
+        return prove(compute, digits, spare=64)
+    ring, fractions = scalars.lift(failing + frequencies)
+    trials = [Trial(total - q, q, total) for q, total in fractions[: len(failing)]]
+    unit = scalars.common_multiple(ring, (bottom for _, bottom in fractions[len(failing) :]))
+    rates = [top * (unit / bottom) for top, bottom in fractions[len(failing) :]]
+    rationals = failing if all_rational(failing + frequencies) else None
+    top, bottom = frequency(Weights(ring, len(trials), lambda: trials, rationals), rates)
+    return plain(scalars.quotient(ring, bottom * unit, top))

@@ -1,0 +1,161 @@
+"""The states of an all-exponential model, and the moves between them."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from functools import cache, cached_property
+from itertools import groupby
+from typing import NamedTuple, TypeAlias
+
+from symrel.algebra.scalars import Scalar, plain
+from symrel.analysis.laws import Exponential, Law, Lognormal
+from symrel.repairable.model import Repairable
+from symrel.repairable.windows import windows_of
+from symrel.systems.k_out_of_n import Counting
+from symrel.systems.system import System
+
+State: TypeAlias = tuple[int, int, tuple[int, ...], int]
+"""Who has failed, who is in repair, who waits in a queue if order matters, and the free repairers.
+
+The first two hold a count for each group, in its own bits. With groups of one they are bit masks.
+"""
+
+
+class Group(NamedTuple):
+    """Components that can change places, so that only their numbers matter."""
+
+    size: int
+    shift: int
+    mask: int
+    failures: tuple[int | None, ...]
+    """The label of the failure rate under each load. None stands for a rate of zero."""
+    repair: int | None
+
+
+def is_exponential(law: Law) -> bool:
+    """Whether the law has a constant hazard."""
+    return isinstance(law, Exponential) or (not isinstance(law, Lognormal) and law.shape == 1)
+
+
+def rate_of(law: Law | None) -> Scalar:
+    """The rate of an exponential law. What never happens has rate 0."""
+    assert not isinstance(law, Lognormal)
+    return 0 if law is None else law._rate_and_shape()[0]
+
+
+class Rules:
+    """How a model moves. If `absorbing`, nothing matters after the first system failure."""
+
+    def __init__(self, model: Repairable, absorbing: bool) -> None:
+        self.model, self.system, self.absorbing = model, model.system, absorbing
+        self._circular = model._circular
+        laws = list(zip(model._lifetimes, model._repairs, strict=True))
+        self.waits = model._crew < sum(repair is not None for _, repair in laws)
+        """Whether a component may have to wait for a repairer."""
+        self.counting = isinstance(self.system, Counting) and len(model.load) == 1
+        """Whether places play no part, except in the policy."""
+        if not self.counting:
+            sizes = [(pair, 1) for pair in laws]
+        elif self.waits and model.policy != "fifo":
+            # Lower positions go first, so only neighbours are alike.
+            sizes = [(pair, len(list(run))) for pair, run in groupby(laws)]
+        else:
+            sizes = list(Counter(laws).items())
+        labels: dict[Scalar, int] = {}
+
+        def label(rate: Scalar) -> int | None:
+            return None if rate == 0 else labels.setdefault(plain(rate), len(labels))
+
+        self.groups: list[Group] = []
+        shift = 0
+        for (lifetime, repair), size in sizes:
+            failures = tuple(label(rate_of(lifetime) * factor) for factor in model.load)
+            mask = 2 ** size.bit_length() - 1
+            self.groups.append(Group(size, shift, mask, failures, label(rate_of(repair))))
+            shift += size.bit_length()
+        self.rates = list(labels)
+        """The rate of each label. None of them is zero."""
+        self.queued = model.policy == "fifo" and sum(g.repair is not None for g in self.groups) > 1
+        self.start: State = 0, 0, (), model._crew
+        self.view = cache(self._view)
+
+    def _view(self, failed: int) -> tuple[int, bool]:
+        """How many components have failed, and whether the system is down."""
+        if not self.counting:
+            return failed.bit_count(), self.system._fails(list(_positions(failed)))
+        assert isinstance(self.system, Counting)
+        level = sum(failed >> group.shift & group.mask for group in self.groups)
+        return level, level >= self.system._fatal
+
+    def moves(self, state: State) -> Iterator[tuple[State, int, int]]:
+        """Each next state, with the label of a rate and the number of components that have it."""
+        failed, busy, queue, free = state
+        ageing = not (self.model.suspend and self.view(failed)[1])
+        longest, run = len(self.model.load) - 1, 0
+        while self._circular and run < longest and failed >> (len(self.groups) - 1 - run) & 1:
+            run += 1
+        for number, (size, shift, mask, failures, repair) in enumerate(self.groups):
+            lost, one = failed >> shift & mask, 1 << shift
+            if ageing and lost < size and (failure := failures[run]) is not None:
+                if repair is not None and free:
+                    after = failed + one, busy + one, queue, free - 1
+                elif repair is not None and self.queued:
+                    after = failed + one, busy, (*queue, number), free
+                else:
+                    after = failed + one, busy, queue, free
+                yield after, failure, size - lost
+            if repair is not None and (served := busy >> shift & mask):
+                yield self._next_repair(failed - one, busy - one, queue, free), repair, served
+            run = min(run + 1, longest) if lost else 0
+
+    def _next_repair(self, failed: int, busy: int, queue: tuple[int, ...], free: int) -> State:
+        """The state once the repairer who has just finished has chosen."""
+        waiting = (failed - busy) & self._repairable
+        if not waiting:
+            return failed, busy, queue, free + 1
+        if queue:
+            shift = self.groups[queue[0]].shift
+        elif self.counting:
+            shift = next(g.shift for g in self.groups if waiting >> g.shift & g.mask)
+        elif self.model.policy == "risk" and waiting.bit_count() > 1:
+            shift = max(_positions(waiting), key=lambda i: self._distance(failed - (1 << i)))
+        else:
+            shift = next(_positions(waiting))
+        return failed, busy + (1 << shift), queue[1:], free
+
+    @cached_property
+    def _repairable(self) -> int:
+        return sum(g.mask << g.shift for g in self.groups if g.repair is not None)
+
+    @cached_property
+    def _distance(self) -> Callable[[int], int]:
+        return cache(_distance_in(self.system))
+
+
+def _distance_in(system: System) -> Callable[[int], int]:
+    """The fewest further failures that bring the system down, given the mask of the failed."""
+    n = system._count
+    if (windows := windows_of(system)) is not None:
+        k, width, count = windows
+        straight = ((2**width - 1) << start for start in range(count))
+        masks = [mask | mask >> n for mask in straight]
+        return lambda failed: max(0, k - max((failed & mask).bit_count() for mask in masks))
+    bdd = system.bdd()
+    nodes = list(bdd.nodes())
+
+    def shortest_path(failed: int) -> int:
+        lengths = [n + 1, 0]
+        for position, works, fails in nodes:
+            if failed >> position & 1:
+                lengths.append(lengths[fails])
+            else:
+                lengths.append(min(lengths[works], lengths[fails] + 1))
+        return lengths[bdd.root]
+
+    return shortest_path
+
+
+def _positions(mask: int) -> Iterator[int]:
+    while mask:
+        lowest = mask & -mask
+        yield lowest.bit_length() - 1
+        mask -= lowest

@@ -15,7 +15,7 @@ from symrel.plot.scales import as_ball, places
 from symrel.systems.window import Window
 
 # By default the history grows to this length, or until its pass has this many states in all.
-_HISTORY, _STATES = 10, 1e8
+_HISTORY, _STATES, _STATES_IN_BALLS, _LEAST_IN_FLOATS = 10, 1e8, 5e5, 1e-230
 _COMPONENT_STEPS = 300
 _DIGITS = 7
 
@@ -35,19 +35,26 @@ def bounds(
     """
     if not isinstance(read_system(system), Window):
         raise InputError(f"bounds are for k-within-r-out-of-n systems, not {shown(system, 100)}")
+    if system.circular or system.kind == "G" or len(system._chances(p, q).failing) > 1:
+        raise InputError(
+            "the published bounds cover only a :F line of identical components; "
+            "bounds() and symrel bounds give proven ones for any window"
+        )
     n = budget.magnitude(system._length)
-    if history is None:
-        affordable = int(_STATES / max(n, 1) / budget.magnitude(system.k)).bit_length() - 1
-        history = min(system.r, _HISTORY, max(affordable, 2))
-    histories = range(read_integer(history, "history", least=0) + 1)
+    longest = _HISTORY if history is None else read_integer(history, "history", least=0)
     budget.require(
-        budget.Cost(_COMPONENT_STEPS * n * min(histories.stop, 100)),
+        budget.Cost(_COMPONENT_STEPS * n * (1 + min(longest, _HISTORY))),
         f"A pass for each history of {shown(system, 100)}",
         "The proven bounds alone, from bounds() or symrel bounds, work for any n.",
     )
+    proven = system.bounds(p=p, q=q)
+    if history is None:
+        states = _STATES if proven.lower > _LEAST_IN_FLOATS else _STATES_IN_BALLS
+        affordable = int(states / max(n, 1) / budget.magnitude(system.k)).bit_length() - 1
+        longest = min(longest, system.r, max(affordable, 2))
+    histories = range(longest + 1)
     # The longest comes first, as it is the one that may be refused.
     published = [system.bounds(p=p, q=q, history=h) for h in reversed(histories)][::-1]
-    proven = system.bounds(p=p, q=q)
     if log and not proven.upper:
         raise InputError("the unreliability is 0, which a log axis cannot show")
 

@@ -1,6 +1,7 @@
 """Reliability and unreliability against q, p or n."""
 
 import math
+import warnings
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from contextvars import Context
@@ -25,6 +26,7 @@ from symrel.systems.chances import is_list, read_probability
 from symrel.systems.evaluation import within
 from symrel.systems.line import LineSystem
 from symrel.systems.system import System
+from symrel.systems.window import Window
 
 Systems: TypeAlias = System | Iterable[System] | Mapping[Any, System]
 _Curve: TypeAlias = dict[Rational, arb]
@@ -33,9 +35,9 @@ _INTERVALS, _HALVINGS, _MOST_POINTS = 64, 8, 200
 # An interval is halved while the curve crosses more than this part of its height in it.
 _STEEP = 1 / 30
 # Six digits are finer than a pixel, unless the whole curve lies within this part of its value.
-_DIGITS, _FLAT, _FLAT_DIGITS = 6, 1e-2, 16
+_DIGITS, _FLAT, _FLAT_DIGITS, _LEAST_DIGITS = 6, 1e-2, 16, 3
 _LONGEST_MARKED, _DEFAULT_LENGTH, _LEAST_ON_LOG = 40, 100, mpq(1, 10**6)
-_LEGEND_INSIDE = 6
+_LEGEND_INSIDE, _LONGEST = 6, 10**100
 
 
 def reliability(
@@ -52,7 +54,7 @@ def reliability(
 
     It is drawn `against` "q" or "p" of identical components, or, if `p` or `q` is given, against
     the length "n" of each system's family. `between=(low, high)` is the range, and `log` is "x",
-    "y" or "xy". Every point is proven to six digits or more, however small its value.
+    "y" or "xy". Every point comes from proven digits, however small its value.
     """
     return _draw(False, systems, against, between, p, q, log, ax)
 
@@ -92,6 +94,10 @@ def _draw(
     if against == "n":
         families = [read_family(system, "a curve against n") for _, system in named]
         low, high = _lengths([system for _, system in named], between, log_x)
+        if is_list(p) or is_list(q):
+            raise InputError("give one p or q to draw against n, or between for a range of them")
+        if high > _LONGEST:
+            raise InputError("a curve against n must end by n = 1e100")
         for (name, _), family in zip(named, families, strict=True):
             if (first := max(low, family._shortest)) > high:
                 raise InputError(f"{family} starts at n = {first}, past the end of the range")
@@ -106,6 +112,8 @@ def _draw(
             value = partial(_at_chance, system, failed, against)
             label = canvas.short(name or system, 60)
             curves.append((label, _sampled(value, low, high, log_x, log_y, whole=False)))
+    for i, (label, curve) in enumerate(curves):
+        curves[i] = label + _gaps(label, curve, against), curve
     values = [y for _, curve in curves for y in curve.values()]
     if log_y and not any(y > 0 for y in values):
         raise InputError(f"the {of} is 0 in the whole range, which a log axis cannot show")
@@ -127,6 +135,21 @@ def _draw(
     crowded = len(ax.lines) > _LEGEND_INSIDE
     canvas.legend(ax, **({"loc": "upper left", "bbox_to_anchor": (1, 1)} if crowded else {}))
     return ax
+
+
+def _gaps(label: str, curve: _Curve, against: str) -> str:
+    """What the legend adds for a curve with points that cannot be proven."""
+    missing = [float(x) for x, y in curve.items() if not y.is_finite()]
+    if not missing:
+        return ""
+    what = (
+        f"{len(missing)} of the {len(curve)} points of {label}, from {against} = {missing[0]:.3g} "
+        f"to {missing[-1]:.3g}, cannot be proven within the budget"
+    )
+    if len(curve) - len(missing) < len(curve) / 8:
+        raise TooLargeError(f"{what}. Draw a range where failures are rarer, or use bounds().")
+    warnings.warn(f"{what}, and are left out", stacklevel=4)
+    return " (where provable)"
 
 
 def _named(systems: Any) -> list[tuple[str, System]]:
@@ -178,8 +201,6 @@ def _lengths(systems: list[Any], between: object, log: bool) -> tuple[Rational, 
 def _at_length(
     family: LineSystem, failed: bool, p: object, q: object, n: Rational, digits: int
 ) -> arb:
-    if is_list(p) or is_list(q):
-        raise InputError("a curve against n needs one p or q; between gives the range of a curve")
     family._family_chances(p, q)
     return _proven(family.with_n(int(n)), failed, {"p": p, "q": q}, digits)
 
@@ -194,14 +215,20 @@ def _proven(system: System, failed: bool, given: dict[str, Any], digits: int) ->
     if (constant := system._constant()) is not None:
         return arb(int(constant == failed))
     routes = within(budget.memory_budget() / _MOST_POINTS, system._routes)
-    try:
-        return replace(system._question(failed, "auto"), routes=routes).proven(chances, digits).ball
-    except TooLargeError:
-        raise TooLargeError(
-            f"A curve needs up to {_MOST_POINTS} values, and that of {shown(system, 100)}"
-            f"{canvas.setting(**given)} does not fit its share of the budget. Draw a smaller "
-            "system or another range, or raise the budget (set_memory_budget, --memory)."
-        ) from None
+    question = replace(system._question(failed, "auto"), routes=routes)
+    # Bounds alone often give the few digits that the eye needs.
+    for wanted in [digits, _LEAST_DIGITS] if digits == _DIGITS else [digits]:
+        with suppress(TooLargeError):
+            return question.proven(chances, wanted).ball
+    if isinstance(system, Window) and digits == _DIGITS:
+        return arb.nan()  # Its bounds are tight for rare failures only, so other points may do.
+    name = "q" if given["p"] is None else "p"
+    where = f"{float(given[name]):.6g}" if isinstance(given[name], mpq) else shown(given[name])
+    raise TooLargeError(
+        f"A curve needs up to {_MOST_POINTS} values, and that of {shown(system, 100)} at "
+        f"{name} = {where} does not fit its share of the budget. Draw another range (between) or "
+        "a smaller system, or raise the budget (set_memory_budget, --memory, SYMREL_MEMORY)."
+    )
 
 
 def _sampled(
@@ -226,7 +253,8 @@ def _sampled(
     else:
         xs = {low, high, *(inside(low, high, mpq(i, _INTERVALS)) for i in range(1, _INTERVALS))}
     curve, digits = _values(value, xs, _DIGITS), _DIGITS
-    most, least = max(y.mid() for y in curve.values()), min(y.mid() for y in curve.values())
+    known = [y.mid() for y in curve.values() if y.is_finite()] or [arb(0)]
+    most, least = max(known), min(known)
     if most > 0 and least / most > 1 - _FLAT:
         with suppress(TooLargeError):
             curve, digits = _values(value, xs, _FLAT_DIGITS), _FLAT_DIGITS

@@ -12,14 +12,14 @@ from symrel.plot.routing import Arrow, draw_layered
 from symrel.shannon.automaton import Automaton
 from symrel.shannon.bdd.diagram import BDD, FAILS, WORKS
 from symrel.systems.diagrams import blueprint
-from symrel.systems.line import LineSystem
+from symrel.systems.line import LineSystem, length_text
 from symrel.systems.rule import Rule
 from symrel.systems.system import System
 from symrel.systems.window import Window
 
 _WORKS, _FAILS = Stroke(canvas.BLUE, "--"), Stroke(canvas.RED)
 _EITHER = Stroke(canvas.INK, ":")
-_MOST_STATES, _MOST_NODES, _MOST_LEVELS = 50, 150, 50
+_MOST_STATES, _MOST_NODES, _MOST_LEVELS = 50, 150, 40
 # Sizes are predicted from above, so only a prediction this large is refused without a look.
 _HOPELESS = 10_000
 _POWERS = str.maketrans(
@@ -37,7 +37,7 @@ def automaton(system: System, *, ax: Axes | None = None) -> Axes:
     subject = f"The automaton of {shown(family, 100)}"
     advice = "A smaller member of its kind, with a smaller k or width, shows the same pattern."
     if family._states() > _HOPELESS:
-        raise too_many(subject, "thousands of states", _MOST_STATES, advice)
+        raise too_many(subject, "too many states", _MOST_STATES, advice)
     machine = family._family_automaton()
     if (count := sum(len(layer.edges) for layer in machine.layers)) > _MOST_STATES:
         raise too_many(subject, f"{count:,} states", _MOST_STATES, advice)
@@ -103,11 +103,9 @@ def bdd(source: System | BDD, *, ax: Axes | None = None) -> Axes:
     advice = "Draw a shorter system or a part of it; bdd().to_dot() writes a BDD of any size."
     if not isinstance(source, BDD):
         if (count := read_system(source)._count) > _MOST_LEVELS:
-            raise too_many(
-                subject, f"a level for each of {count:,} components", _MOST_LEVELS, advice
-            )
+            raise too_many(subject, f"{length_text(count)} levels", _MOST_LEVELS, advice)
         if _predicted_nodes(source) > _HOPELESS:
-            raise too_many(subject, "thousands of nodes", _MOST_NODES, advice)
+            raise too_many(subject, "too many nodes", _MOST_NODES, advice)
         source = source.bdd()
     if source.size > _MOST_NODES:
         raise too_many(subject, f"{source.size:,} nodes", _MOST_NODES, advice)

@@ -9,6 +9,7 @@ from typing import Any
 
 from matplotlib.axes import Axes
 
+from symrel.algebra.escaping import printable
 from symrel.analysis.checks import read_system
 from symrel.errors import shown
 from symrel.gl.graph import HUB
@@ -16,14 +17,15 @@ from symrel.gl.model import GLModel, gl_model
 from symrel.gl.writing import Edge
 from symrel.plot import canvas
 from symrel.plot.drawing import LINE, Drawing, Node, Stroke, node, too_many
+from symrel.systems.line import length_text
 from symrel.systems.system import System
 
 _KEPT, _LOST = Stroke(canvas.BLUE), Stroke(canvas.RED, "--")
-_MOST_EDGES, _MOST_COMPONENTS = 60, 200
+_MOST_EDGES, _MOST_COMPONENTS = 60, 100
 # The least length of an edge, and the room around the hub for one spoke and its label.
 _SIDE, _SLOT = 66, 32
 _LABEL_AT, _STEPS = 0.6, 30
-_COLUMNS, _ROWS = 56, 36
+_COLUMNS, _ROWS, _MOST_ROWS = 56, 36, 150
 _CONVENTION = "A variable is true if its component works."
 
 _Picture = tuple[dict[int, complex], dict[Edge, list[complex]]]
@@ -46,7 +48,9 @@ def gl_graph(
     subject = f"The GL-model of {shown(system, 100)}"
     advice = "Draw a shorter system; to_dot() and symrel gl write a model of any size."
     if not isinstance(source, GLModel) and system._count > _MOST_COMPONENTS:
-        raise too_many(subject, f"{system._count:,} components", _MOST_COMPONENTS, advice)
+        raise too_many(
+            subject, f"{length_text(system._count)} components", _MOST_COMPONENTS, advice
+        )
     model = source if isinstance(source, GLModel) else gl_model(system)
     graph = model._graph
     if len(graph.links) > _MOST_EDGES:
@@ -78,7 +82,7 @@ def gl_graph(
         heading.append(f"failed: {canvas.short(names, 40)}; {verdict}")
         key = [(_KEPT, "kept"), (_LOST, "lost"), *[(_vertex("", False), "cut off")] * (not whole)]
     drawing.key(key, [(None, _CONVENTION)] if formulas and model.edges else [])
-    return drawing.show(ax, advice + " formulas=False leaves them out." * formulas, *heading)
+    return drawing.show(ax, advice, *heading)
 
 
 def _vertex(name: object, reached: bool) -> Node:
@@ -140,8 +144,11 @@ def _list_formulas(drawing: Drawing, model: GLModel, lost: Collection[Edge]) -> 
     rows = [
         (row, canvas.RED if is_lost else canvas.INK)
         for line, is_lost in lines
-        for row in textwrap.wrap(canvas.short(line, 2000), _COLUMNS, subsequent_indent=" " * 8)
+        for row in textwrap.wrap(printable(line), _COLUMNS, subsequent_indent=" " * 8)
     ]
+    if len(rows) > _MOST_ROWS:
+        advice = "formulas=False, or --no-formulas, draws the graph alone."
+        raise too_many("This GL-model", f"{len(rows):,} lines of formulas", _MOST_ROWS, advice)
     low, high = drawing.corners
     columns = math.ceil(len(rows) / max(_ROWS, (high - low).imag / LINE)) or 1
     height = math.ceil(len(rows) / columns)

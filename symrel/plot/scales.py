@@ -69,7 +69,7 @@ def places(ax: Axes, which: Literal["x", "y"], values: Sequence[arb], log: bool)
         beyond = max(sizes, default=0) > _WIDEST_EXPONENT
     else:
         largest = max(filter(math.isfinite, exponents), default=0)
-        beyond = abs(largest) > _WIDEST_EXPONENT and not ax.lines
+        beyond = abs(largest) > _WIDEST_EXPONENT and not ax.lines and not any(v < 0 for v in values)
     if not beyond:
         if log:
             ax.set(**{f"{which}scale": "log"})

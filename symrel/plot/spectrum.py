@@ -17,7 +17,7 @@ from symrel.plot import canvas
 from symrel.systems.system import System
 
 _BITS, _DIGITS = 192, 6
-_MOST_ROOTS, _MOST_STATES = 300, 10_000
+_MOST_ROOTS, _MOST_STATES, _HOPELESS = 300, 400, 10_000
 _CIRCLE = [2 * math.pi * i / 360 for i in range(361)]
 
 
@@ -78,10 +78,10 @@ def _read(source: object, p: object, q: object) -> tuple[Recurrence, str]:
     family = read_family(source, "a figure of roots")
     if not all_rational(family._family_chances(p, q).failing):
         raise InputError("roots need a rational p (a component works) or q (it fails)")
-    if family._states() > _MOST_STATES:
+    if family._states() > _HOPELESS or family._family_automaton().width > _MOST_STATES:
         raise TooLargeError(
-            f"{shown(family, 100)} has too many states for a figure of its roots. "
-            "Draw a smaller member of its kind."
+            f"{shown(family, 100)} has over {_MOST_STATES} states, too many to draw its roots. "
+            "Draw a smaller member of its kind; asymptotics() gives the dominant root."
         )
     return family.recurrence(p=p, q=q), f"{family}{canvas.setting(p, q)}"
 

@@ -34,13 +34,7 @@ def is_number(cell: str) -> bool:
 
 def read_column(table: Table, index: int, what: str, decimal: str | None) -> list[Rational]:
     """The exact number in each row of a column. `what` names such a number in an error."""
-    heading = table.heading(index)
-    if table.header and has_other_scale(heading):
-        raise table.error(
-            table.header[0],
-            f"the heading {shown(heading)} scales its column; use plain numbers or percentages",
-        )
-    percent = is_percent(heading)
+    percent = holds_percentages(table, index)
     cells = table.column(index)
     if table.delimiter == "," and decimal != ".":
         _refuse_split_numbers(table, index, cells, percent)
@@ -53,7 +47,7 @@ def read_column(table: Table, index: int, what: str, decimal: str | None) -> lis
             number = mpq(text)
         else:
             try:
-                text = _spelled(cell, what, mark)
+                text = spelled(cell, what, mark)
                 number = read_number(text, what)
                 # Each of many numbers such as 1e-999999 can fit where all of them do not.
                 if (bits := number.numerator.bit_length() + number.denominator.bit_length()) > 999:
@@ -67,6 +61,17 @@ def read_column(table: Table, index: int, what: str, decimal: str | None) -> lis
     return numbers
 
 
+def holds_percentages(table: Table, index: int) -> bool:
+    """Whether a column's heading marks percentages. Any other scale is an error."""
+    heading = table.heading(index)
+    if table.header and has_other_scale(heading):
+        raise table.error(
+            table.header[0],
+            f"the heading {shown(heading)} scales its column; use plain numbers or percentages",
+        )
+    return is_percent(heading)
+
+
 def _plain(cell: str) -> str:
     if not cell.isascii():
         cell = _RAISED.sub(r"^\g<0>", cell).translate(_TYPOGRAPHY)
@@ -76,7 +81,7 @@ def _plain(cell: str) -> str:
     return cell.removeprefix("'")
 
 
-def _spelled(cell: str, what: str, decimal: str | None) -> str:
+def spelled(cell: str, what: str, decimal: str | None) -> str:
     """A cell in the spelling that `read_number` takes."""
     if isinstance(cell, Unusable):
         raise InputError(f"{what} is {cell}")
@@ -116,7 +121,7 @@ def _refuse_split_numbers(table: Table, index: int, cells: list[str], percent: b
     if index and all(map(str.isdigit, cells)):
         before = table.column(index - 1)
         if all(cell.rpartition(" ")[2] == "0" for cell in before):
-            raise _split_number_error(table, table.rows[0][0], f"0,{cells[0]}")
+            raise split_number_error(table, table.rows[0][0], f"0,{cells[0]}")
     pairs = [
         (row, cell, after)
         for (row, others), cell in zip(table.rows, cells, strict=True)
@@ -129,10 +134,11 @@ def _refuse_split_numbers(table: Table, index: int, cells: list[str], percent: b
         pairs = [pair for pair in pairs if pair[1] == "0" or re.match(r"0\d", pair[2])]
     if pairs:
         row, cell, after = pairs[0]
-        raise _split_number_error(table, row, f"{cell},{after}")
+        raise split_number_error(table, row, f"{cell},{after}")
 
 
-def _split_number_error(table: Table, row: int, text: str) -> InputError:
+def split_number_error(table: Table, row: int, text: str) -> InputError:
+    """The error for `text`, whose comma may or may not separate two cells."""
     return table.error(
         row,
         f"{shown(text)} may be one number with a decimal comma or two cells; put a number in "

@@ -29,11 +29,13 @@ def read_table(
     sheet: str | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    ragged: bool = False,
 ) -> Table:
     """The table in a text, JSON or xlsx file. It has at least one row.
 
     `is_heading` recognises the headings that the caller looks for. They show which row is the
-    header, which delimiter is right and which sheet is meant.
+    header, which delimiter is right and which sheet is meant. With `ragged`, rows wider than the
+    header are left to the caller.
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"the table must be given as a file's path, not {shown(path)}")
@@ -59,7 +61,8 @@ def read_table(
     if not table.rows:
         problem = "has a header but no rows" if any(table.headings) else "is empty"
         raise InputError(f"{table.source} {problem}")
-    check_widths(table)
+    if not ragged:
+        check_widths(table)
     return table
 
 

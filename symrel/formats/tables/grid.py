@@ -17,6 +17,9 @@ HeadingTest: TypeAlias = Callable[[str], bool]
 class Stored(str):
     """A number that the file stores as a number, so its decimal mark is always a point."""
 
+    unrounded: str | None = None
+    """The stored double in full, where the text leaves out its last digits as noise."""
+
 
 class Absolute(Stored):
     """A stored 0.015 that a spreadsheet shows as 1.5%. A heading's (%) does not scale it again."""

@@ -237,7 +237,11 @@ class _Cells:
         if not value:
             return _UNCOMPUTED if self.formula and not (self.computed and kind == "str") else ""
         if kind == "n":
-            return self.styles.get(self.attributes.get("s", "0"), Stored)(_digits(value))
+            digits = _digits(value)
+            cell = self.styles.get(self.attributes.get("s", "0"), Stored)(digits)
+            if len(value) > 15 and isinstance(cell, Stored) and float(digits) != float(value):
+                cell.unrounded = cell.replace(digits, repr(float(value)))
+            return cell
         if kind == "s":
             return self.strings[int(value)]
         if kind == "b":

@@ -1,0 +1,213 @@
+"""`symrel verify`."""
+
+import json
+import os
+import re
+from collections.abc import Callable, Iterator
+from contextvars import Context
+from functools import cache
+from typing import Any, NamedTuple
+
+import click
+
+from symrel import budget, progress
+from symrel.algebra.escaping import printable
+from symrel.analysis import verification
+from symrel.analysis.verification import Verdict
+from symrel.analysis.verification.claim import read_double
+from symrel.cli import display, options
+from symrel.errors import InputError, SymrelError, shown
+from symrel.formats.claims import Claims, Entry, Unreadable, read_claims
+from symrel.formats.formula import PREFIX
+from symrel.formats.names import parse
+from symrel.systems.system import System
+
+_Judge = Callable[..., Verdict]
+_WIDEST = 40
+
+
+class _Result(NamedTuple):
+    """One line of a report: a verdict, or the problem that stands in its place."""
+
+    entry: Entry | Unreadable
+    outcome: Verdict | str
+
+
+# Unknown options pass as arguments, so that a claim may be negative.
+@click.command("verify", context_settings={"ignore_unknown_options": True})
+@click.argument("words", nargs=-1, required=True, metavar="(SYSTEM CLAIM | TABLE)")
+@options.probability
+@click.option(
+    "--of",
+    type=click.Choice(["reliability", "unreliability"]),
+    default="unreliability",
+    help="What is claimed, unless a table says (default: unreliability).",
+)
+@click.option("--float", "as_float", is_flag=True, help="Read a claim as a printed double.")
+@click.option("--rtol", metavar="X", help="The relative tolerance (default for floats: 1e-12).")
+@options.table
+@click.option("--top", metavar="GATE", help="The top gate of a model file.")
+@click.option("--mission-time", metavar="HOURS", help="Its mission time (default: 8760).")
+@click.option("--memory", metavar="SIZE", help="The memory budget, such as 8GB.")
+@options.as_json
+def verify(
+    words: tuple[str, ...], of: str, as_float: bool, rtol: str | None, as_json: bool, **given: Any
+) -> None:
+    """Judge a CLAIM about SYSTEM, or a TABLE of claims. The exit status is 1 if one fails.
+
+    A claim must be right to its printed digits. A program's output has noise in its last digits,
+    so judge that with --float, or with a tolerance of your own.
+
+    TABLE is a CSV, TSV or xlsx file with the columns system, q (or p) and value.
+
+    \b
+    Examples:
+      symrel verify 3-within-6-out-of-30:F 0.1514353 --q 0.1
+      symrel verify 2oo3 0.9720000000000001 --p 0.9 --of reliability --float
+      symrel verify consecutive-3-out-of-n:F 1.19e-4 --components pumps.csv
+      symrel verify cooling.xml 0.002 --rtol 1%
+      symrel verify claims.csv --json
+    """
+    for word in words:
+        if re.match(r"-(?![\d.]|inf|nan)", word, re.IGNORECASE):
+            raise click.NoSuchOption(word.partition("=")[0])
+    if (memory := given.pop("memory")) is not None:
+        budget.set_memory_budget(memory)
+    verification.read_rtol(rtol)
+    model = {name: given.pop(name) for name in ("top", "mission_time")}
+
+    def judge(system: System, text: str, is_float: bool = False, **asked: Any) -> Verdict:
+        asked = {"of": of, "rtol": rtol} | {k: v for k, v in asked.items() if v is not None}
+        claimed = read_double(text) if as_float or is_float else text
+        return verification.verify(system, claimed, **asked)
+
+    with display.showing_progress():
+        if len(words) == 1:
+            status = _verify_table(words[0], judge, model, given, as_json)
+        else:
+            system = options._read_system(words[0], words[1:-1], model)
+            system, chances = options.read_probabilities(system, **given)
+            verdict = judge(system, words[-1], **chances)
+            if as_json:
+                display.show_json(system, **_fields(verdict))
+            else:
+                display.show(display.heading(system), str(verdict))
+            status = 0 if verdict else 1
+    click.get_current_context().exit(status)
+
+
+def _verify_table(
+    path: str, judge: _Judge, model: dict[str, Any], given: dict[str, Any], as_json: bool
+) -> int:
+    """Print the report on a table, and return the exit status."""
+    if _is_system(path):
+        raise InputError(f"the claimed value is missing after {shown(path)}")
+    default = {name: given.pop(name) for name in ("q", "p", "components")}
+    if stray := [name for name, value in default.items() if value is not None]:
+        raise InputError(f"--{stray[0]} is for SYSTEM CLAIM; a table has its own column q or p")
+    claims = read_claims(path, **given)
+    results = list(_results(claims, judge, os.path.dirname(path), model))
+    if not results:
+        raise InputError(f"{path} has a header but no claims")
+    verdicts = [result.outcome for result in results if isinstance(result.outcome, Verdict)]
+    passed = sum(map(bool, verdicts))
+    counts = {
+        "passed": passed,
+        "failed": len(verdicts) - passed,
+        "unchecked": len(results) - len(verdicts),
+    }
+    if as_json:
+        display.show(json.dumps({**counts, "claims": list(map(_record, results))}, indent=2))
+    else:
+        total = ", ".join(f"{count} {name}" for name, count in counts.items() if count)
+        display.show(*_report(results, claims.table.unit), f"{total}.")
+    return 1 if counts["failed"] else 2 if counts["unchecked"] else 0
+
+
+def _is_system(text: str) -> bool:
+    """Whether a lone argument is no table, but a system that lacks its claim."""
+    if text.lower().endswith((".xml", ".opsa", ".mef")) or text.lower().startswith(PREFIX):
+        return True
+    return not options._is_path(text) and not re.search(r"\.[a-zA-Z]+$", text)
+
+
+def _results(
+    claims: Claims, judge: _Judge, folder: str, model: dict[str, Any]
+) -> Iterator[_Result]:
+    @cache
+    def read_system(text: str) -> System | str:
+        """A name, or a model file whose path starts from the table's folder, or the problem."""
+        try:
+            if not text.lower().startswith(PREFIX) and options._is_path(text):
+                return options._read_system(os.path.join(folder, text), (), model)
+            return parse(text)
+        except SymrelError as error:
+            return str(error)
+
+    def judged(entry: Entry) -> Verdict | str:
+        if isinstance(system := read_system(entry.system), str):
+            return system
+        asked = {"of": entry.of, "rtol": entry.rtol, **entry.given}
+        try:
+            return judge(system, entry.claimed, entry.is_float, **asked)
+        except SymrelError as error:
+            return str(error)
+
+    rows = claims.table.rows
+    progress.begin("claims", 0)
+    for row in progress.track(rows, len(rows)):
+        for entry in claims.entries(row):
+            # An empty context has no listener: the progress shown is that of the table.
+            outcome = Context().run(judged, entry) if isinstance(entry, Entry) else entry.problem
+            yield _Result(entry, outcome)
+
+
+def _report(results: list[_Result], unit: str) -> Iterator[str]:
+    """A line for each claim, in aligned columns, and below a failed one what explains it."""
+    rows = [(f"{unit} {entry.line}", *_cells(entry, outcome)) for entry, outcome in results]
+    widths = [min(max(len(row[i]) for row in rows), _WIDEST) for i in range(len(rows[0]))]
+    for row, (_, outcome) in zip(rows, results, strict=True):
+        yield printable("  ".join(map(str.ljust, row, widths)).rstrip())
+        if isinstance(outcome, str):
+            yield printable(f"    {outcome}")
+        elif not outcome:
+            yield f"    True value {outcome.value}, relative error {outcome._error()}."
+            yield from (printable(f"    {note}") for note in outcome.notes)
+
+
+def _cells(entry: Entry | Unreadable, outcome: Verdict | str) -> tuple[str, ...]:
+    given = entry.label if isinstance(entry, Entry) else ""
+    if isinstance(outcome, str):
+        return "UNCHECKED", entry.system, given, "", ""
+    claim = f"{outcome.of[0].upper()}={outcome.claimed}"
+    test = "as printed" if outcome.rtol is None else f"rtol {outcome.rtol:g}"
+    return outcome._outcome(), entry.system, given, claim, test
+
+
+def _record(result: _Result) -> dict[str, Any]:
+    entry, outcome = result
+    given = entry.given if isinstance(entry, Entry) else {}
+    found = {"ok": None, "error": outcome} if isinstance(outcome, str) else _fields(outcome)
+    return {
+        "line": entry.line,
+        "system": entry.system,
+        **{k: str(v) for k, v in given.items()},
+    } | found
+
+
+def _fields(verdict: Verdict) -> dict[str, Any]:
+    """A verdict for JSON, which has no infinity and whose readers round long numbers."""
+    return {
+        "ok": verdict.ok,
+        "of": verdict.of,
+        "claimed": verdict.claimed,
+        "rtol": verdict.rtol,
+        "value": str(verdict.value),
+        "rounded": None if verdict.rounded is None else repr(verdict.rounded),
+        "relative_error": verdict._error_text,
+        "correct_digits": str(verdict.correct_digits),
+        "ulps": None if verdict.ulps is None else str(verdict.ulps),
+        "sharp": verdict.sharp,
+        "convention": verdict.convention,
+        "notes": verdict.notes,
+    }

@@ -1,0 +1,276 @@
+"""Reading a table of claims: a system, its q or p, and the value that someone gives for it."""
+
+import os
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from symrel.algebra.numbers import Rational
+from symrel.analysis.verification.claim import read_claim
+from symrel.errors import InputError, SymrelError, shown
+from symrel.formats.components import _column_called, _kind, _listed
+from symrel.formats.tables.cells import (
+    holds_percentages,
+    is_number,
+    read_column,
+    spelled,
+    split_number_error,
+)
+from symrel.formats.tables.files import read_table
+from symrel.formats.tables.grid import Absolute, Row, Stored, Table, Unusable, cell_at
+from symrel.formats.tables.header import check_widths
+from symrel.formats.tables.headings import heading_key
+
+# The patterns match a heading's key. Of several for one purpose, the best stands first.
+_SYSTEM = ["systems?(?:name)?", "model(?:file)?|structure|configuration|architecture", "name"]
+_VALUE = ["claim(?:s|ed)?(?:value)?", "values?", "(?:comput|calculat)ed(?:value)?", "results?"]
+_OF = ["of", "quantity|measure"]
+_RTOL = ["rtol|(?:relative)?tolerance"]
+_PROBABILITY = ["(?:component)?prob(?:ability)?"]
+_OWN = re.compile("(?:comp(?:onent)?)?([pq])i?|component.+")
+_WHOLE = re.compile("system|sys|claimed|computed|calculated")
+_QUANTITY = {"p": "reliability", "q": "unreliability"}
+# Nobody types more digits than this into a spreadsheet; a program writes up to 17.
+_TYPED_DIGITS = 12
+
+
+class Entry(NamedTuple):
+    """One claim of a table."""
+
+    line: int
+    system: str
+    given: dict[str, Rational]
+    """The row's `p` or `q`. Empty if it has none, as for a model file."""
+    label: str
+    """The same as the row writes it, such as "q=0,5%"."""
+    claimed: str
+    """The value, spelled as `verify` reads it."""
+    is_float: bool
+    """Whether the file stores the value as a double."""
+    of: str | None
+    rtol: Rational | None
+
+
+class Unreadable(NamedTuple):
+    """A row, or one value of it, that makes no claim."""
+
+    line: int
+    system: str
+    problem: str
+
+
+@dataclass(frozen=True)
+class Claims:
+    """A table, and where its columns stand."""
+
+    table: Table
+    decimal: str | None
+    system: int
+    inputs: dict[int, str]
+    """The columns of "p" and of "q"."""
+    values: dict[int, str | None]
+    """The columns of claimed values, each with the quantity that its heading names."""
+    of: int | None = None
+    rtol: int | None = None
+
+    def entries(self, row: Row) -> Iterator[Entry | Unreadable]:
+        """The claims of one row. A fault in it is a result, so that it loses no other row."""
+        line, cells = row[0], self._rejoined(row[1])
+        if cells == self.table.headings:  # the header again, as where files were joined
+            return
+        table, name = replace(self.table, rows=[(line, cells)]), cell_at(cells, self.system)
+        filled = [i for i in self.values if cell_at(cells, i)] or list(self.values)[:1]
+        problems = set()  # A fault of the whole row would come once for each of its values.
+        for index in filled:
+            try:
+                yield self._entry(table, index)
+            except SymrelError as error:
+                problem = str(error).removeprefix(f"{table.place(line)}: ")
+                if problem not in problems:
+                    yield Unreadable(line, name, problem)
+                problems.add(problem)
+
+    def _rejoined(self, cells: list[str]) -> list[str]:
+        """Cells with a name such as C(4,60:F) in one piece, where it stood without quotes."""
+        start, mark = self.system, self.table.delimiter
+        if mark and "(" in cell_at(cells, start):
+            for end in range(start + 1, min(len(cells), start + 1000) + 1):
+                name = mark.join(cells[start:end])
+                if name.count("(") == name.count(")"):
+                    return [*cells[:start], name, *cells[end:]]
+        return cells
+
+    def _entry(self, table: Table, index: int) -> Entry:
+        line, cells = table.rows[0]
+        check_widths(table)
+        self._refuse_split_numbers(table)
+        name = cell_at(cells, self.system)
+        if isinstance(name, Unusable) or not name:
+            raise InputError(f"the system is {name or 'missing'}")
+        rtol = None
+        if self.rtol is not None and cell_at(cells, self.rtol):
+            rtol = self._number(table, self.rtol, "rtol")
+        of = self._of(cells, index)
+        return Entry(line, name, *self._given(table), *self._claimed(table, index), of, rtol)
+
+    def _given(self, table: Table) -> tuple[dict[str, Rational], str]:
+        cells = table.rows[0][1]
+        filled = {i: letter for i, letter in self.inputs.items() if cell_at(cells, i)}
+        if not filled:
+            return {}, ""
+        numbers = {i: self._number(table, i, letter) for i, letter in filled.items()}
+        if len({x if filled[i] == "q" else 1 - x for i, x in numbers.items()}) > 1:
+            raise InputError(f"the columns {_listed(table, filled)} disagree")
+        index = min(filled)
+        label = f"{filled[index]}={_with_unit(table, index, cells[index])}"
+        if not 0 <= numbers[index] <= 1:
+            raise InputError(f"{shown(label)} is not between 0 and 1")
+        return {filled[index]: numbers[index]}, label
+
+    def _refuse_split_numbers(self, table: Table) -> None:
+        """Stop where 0,028 has spilled into a column that is otherwise left empty."""
+        line, cells = table.rows[0]
+        if table.delimiter != "," and table.header:
+            return
+        used = {self.system, *self.inputs, *self.values, self.of, self.rtol}
+        for index in (*self.inputs, *self.values):
+            cell, after = cell_at(cells, index), cell_at(cells, index + 1)
+            spilled = re.match(r"0\d", after) or (index + 1 not in used and after.isdigit())
+            if cell.isdigit() and spilled and self.decimal != ".":
+                raise split_number_error(table, line, f"{cell},{after}")
+
+    def _number(self, table: Table, index: int, what: str) -> Rational:
+        # Whether a comma splits a number is settled already.
+        return read_column(replace(table, delimiter=None), index, what, self.decimal)[0]
+
+    def _claimed(self, table: Table, index: int) -> tuple[str, bool]:
+        cell = table.column(index)[0]
+        if isinstance(cell, Stored):
+            text = cell.unrounded or str(cell)
+        else:
+            text = spelled(cell, "the claimed value", self.decimal)
+        claim = read_claim(text)
+        is_float = isinstance(cell, Stored) and claim.digits > _TYPED_DIGITS
+        return _with_unit(table, index, text) if claim.point else text, is_float
+
+    def _of(self, cells: list[str], index: int) -> str | None:
+        headed = self.values[index]
+        if self.of is None or not (cell := cell_at(cells, self.of)):
+            return headed
+        if (stated := _quantity(cell)) is None:
+            raise InputError(f"of must be reliability or unreliability, not {shown(cell)}")
+        if headed not in (None, stated):
+            raise InputError(f"the row says {stated}, but its column holds the {headed}")
+        return stated
+
+
+def read_claims(
+    path: str | os.PathLike[str],
+    *,
+    holds: str | None = None,
+    column: str | None = None,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+) -> Claims:
+    """The table of claims in a file. `column` picks that of the values, by heading or number.
+
+    `holds` says whether the components' probability is "q" or "p", where no heading does.
+    """
+    table = read_table(
+        path, _is_heading, sheet=sheet, encoding=encoding, decimal=decimal, ragged=True
+    )
+    if not any(map(_is_heading, table.headings)):
+        if holds is None or column is not None:
+            raise table.error(
+                0,
+                "no row heads the columns; head them system, q (or p) and value, "
+                "or if they stand in that order, give --holds q or --holds p",
+            )
+        headings = (0, ["system", holds, "value"])
+        rows = [*table.titles, *filter(None, [table.header]), *table.rows]
+        return Claims(replace(table, header=headings, rows=rows), decimal, 0, {1: holds}, {2: None})
+    if (system := _best(table, _SYSTEM)) is None:
+        raise _missing(table, "the systems; head it system")
+    inputs, values = _number_columns(table, holds, column)
+    for index in (*inputs, *values):
+        holds_percentages(table, index)
+    # A claim above the header would otherwise pass for a title, and go unchecked.
+    above = [row for row in table.titles if all(is_number(cell_at(row[1], i)) for i in values)]
+    table = replace(table, rows=above + table.rows)
+    return Claims(table, decimal, system, inputs, values, _best(table, _OF), _best(table, _RTOL))
+
+
+def _number_columns(
+    table: Table, holds: str | None, column: str | None
+) -> tuple[dict[int, str], dict[int, str | None]]:
+    """The columns of the components' probabilities, and those of the claimed values."""
+    headings = dict(enumerate(table.headings))
+    plain = _best(table, _VALUE) if column is None else _chosen(table, column)
+    inputs = {i: letter for i, text in headings.items() if i != plain and (letter := _letter(text))}
+    named = {i: of for i, text in headings.items() if i not in inputs and (of := _quantity(text))}
+    if not inputs and (index := _best(table, _PROBABILITY)) not in (None, plain):
+        if holds is None:
+            raise _missing(table, "q or p; head it so, or give --holds q or --holds p")
+        inputs = {index: holds}
+    if not inputs and plain is not None:
+        # Beside a column of values, "failure probability" can only be that of a component.
+        inputs = {i: kind for i in named if i != plain and (kind := _kind(headings[i]))}
+    if holds and inputs and holds not in inputs.values():
+        raise table.error(0, f"the heading {_listed(table, inputs)} contradicts --holds {holds}")
+    values: dict[int, str | None] = {} if plain is None else {plain: named.get(plain)}
+    if column is None:
+        values |= {i: of for i, of in named.items() if i not in inputs}
+    if not values:
+        raise _missing(table, "the claims; head it value, reliability or unreliability")
+    return inputs, dict(sorted(values.items()))
+
+
+def _with_unit(table: Table, index: int, text: str) -> str:
+    """The text of a cell in a table of one row, with the % that its heading may hold for it."""
+    bare = not text.endswith("%") and not isinstance(table.column(index)[0], Absolute)
+    return text + "%" * (bare and holds_percentages(table, index))
+
+
+def _letter(heading: str) -> str | None:
+    """Which probability of a component a heading names."""
+    if not (match := _OWN.fullmatch(heading_key(heading))):
+        return None
+    return match[1] or _kind(heading)
+
+
+def _quantity(heading: str) -> str | None:
+    """Which probability of a system a heading or a cell names."""
+    key = _WHOLE.sub("", heading_key(heading))
+    return _QUANTITY.get(_kind({"r": "p", "u": "q"}.get(key, key)) or "")
+
+
+def _is_heading(cell: str) -> bool:
+    key = heading_key(cell)
+    named = any(re.fullmatch(pattern, key) for pattern in (_SYSTEM[0], *_VALUE[:2]))
+    return named or _letter(cell) is not None
+
+
+def _best(table: Table, patterns: list[str]) -> int | None:
+    """The column whose heading fits the first pattern that any heading fits."""
+    for pattern in patterns:
+        found = [i for i, h in enumerate(table.headings) if re.fullmatch(pattern, heading_key(h))]
+        if len(found) > 1:
+            raise table.error(0, f"the columns {_listed(table, found)} mean the same; rename one")
+        if found:
+            return found[0]
+    return None
+
+
+def _chosen(table: Table, column: str) -> int:
+    if not re.fullmatch("[0-9]{1,3}", column):
+        return _column_called(table, column)
+    if not 1 <= int(column) <= len(table.headings):
+        raise table.error(0, f"no column {column}; they are 1 to {len(table.headings)}")
+    return int(column) - 1
+
+
+def _missing(table: Table, what: str) -> InputError:
+    have = _listed(table, range(len(table.headings)))
+    return table.error(0, f"among the columns {have}, none is known to hold {what}")

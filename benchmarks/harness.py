@@ -60,15 +60,19 @@ def _timed_peer(call: Callable[[], Any]) -> tuple[float, Any]:
     return timed(call)
 
 
+def own_peak() -> int:
+    """This process's peak memory, in bytes."""
+    try:
+        with open("/proc/self/status") as status:
+            return next(int(row.split()[1]) for row in status if row.startswith("VmHWM")) * 1024
+    except OSError:  # Linux inherits ru_maxrss from the parent; macOS has no /proc.
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+
+
 def report_own_peak(job: Job) -> None:
     """Run our side alone, and print this process's peak memory and the answer's size."""
     answer = job.ours()
-    try:
-        with open("/proc/self/status") as status:
-            peak = next(int(row.split()[1]) for row in status if row.startswith("VmHWM")) * 1024
-    except OSError:  # Linux inherits ru_maxrss from the parent; macOS has no /proc.
-        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    print(peak, len(pickle.dumps(answer)))
+    print(own_peak(), len(pickle.dumps(answer)))
 
 
 def run(job: Job) -> bool:

@@ -4,7 +4,7 @@ import argparse
 from collections import Counter
 from collections.abc import Sequence
 
-from papers_check import fibonacci, gl_models, k_out_of_n, selected_term
+from papers_check import fibonacci, gl_models, k_out_of_n, restart, selected_term
 from papers_check.findings import Finding, Verdict
 
 PAPERS = {
@@ -12,6 +12,7 @@ PAPERS = {
     "fibonacci": fibonacci,
     "selected-term": selected_term,
     "gl-models": gl_models,
+    "restart": restart,
 }
 
 

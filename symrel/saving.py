@@ -30,8 +30,8 @@ def save(path: object, content: bytes) -> None:
     real = os.path.realpath(target)  # A link stays a link.
     temporary = os.path.join(os.path.dirname(real), f".symrel-{token_hex(8)}.tmp")
     try:
-        if os.path.exists(target) and not stat.S_ISREG(os.stat(target).st_mode):
-            with open(target, "wb") as stream:  # A pipe or a device must not be replaced.
+        if _is_stream(target):
+            with open(target, "ab") as stream:
                 stream.write(content)
             return
         with open(temporary, "xb") as file:
@@ -46,3 +46,10 @@ def save(path: object, content: bytes) -> None:
     finally:
         with suppress(OSError):
             os.remove(temporary)
+
+
+def _is_stream(target: str) -> bool:
+    """Whether it is a pipe or a device, or names an open file as /dev/stdout does."""
+    if os.path.abspath(target).startswith(("/dev/std", "/dev/fd/", "/proc/")):
+        return True
+    return os.path.exists(target) and not stat.S_ISREG(os.stat(target).st_mode)

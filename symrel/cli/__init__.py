@@ -14,7 +14,11 @@ from symrel.errors import SymrelError
 from symrel.formats.names import EXAMPLES
 
 _MODULES = {"eval": "evaluate"} | {
-    name: name for name in ("poly", "derive", "importance", "bounds", "cutsets", "gl")
+    name: name
+    for name in (
+        *("poly", "derive", "importance", "bounds", "cutsets", "gl"),
+        *("verify", "sweep", "export", "simulate", "plot"),
+    )
 }
 
 

@@ -5,6 +5,7 @@ from itertools import islice
 import click
 
 from symrel import budget
+from symrel.algebra.escaping import printable
 from symrel.algebra.numbers import integer_text
 from symrel.analysis.cut_sets import minimal_cut_sets
 from symrel.cli import display, options
@@ -64,5 +65,5 @@ def cutsets(system: System, limit: int, max_order: int | None, as_json: bool) ->
         *["order  count"] * bool(counts),
         *(f"{order:>5}  {integer_text(count)}" for order, count in counts.items()),
         *["All of them:" if str(length) == total else f"The first {length}:"] * bool(listed),
-        *(display.printable("{" + ", ".join(cut) + "}") for cut in listed),
+        *(printable("{" + ", ".join(cut) + "}") for cut in listed),
     )

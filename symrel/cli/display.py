@@ -10,6 +10,7 @@ from typing import Any
 import click
 
 from symrel import progress
+from symrel.algebra.escaping import printable
 from symrel.algebra.numbers import is_sympy
 from symrel.systems.system import System
 
@@ -19,7 +20,7 @@ _LINE_SECONDS = 5.0
 
 def heading(system: System) -> str:
     """The system's name and what it means, since :F and :G are easily confused."""
-    return f"{system} {system.describe()}."
+    return printable(f"{system} {system.describe()}.")
 
 
 def number(value: object) -> str:
@@ -29,11 +30,6 @@ def number(value: object) -> str:
     from symrel.algebra.writing import written
 
     return written(value).text
-
-
-def printable(name: str) -> str:
-    """A user's name, without the characters that would steer a terminal."""
-    return "".join(c if c.isprintable() else " " for c in name)
 
 
 def show(*lines: str) -> None:

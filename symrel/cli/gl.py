@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from symrel.algebra.escaping import printable
 from symrel.cli import display, options
 from symrel.errors import InputError, TooLargeError, shown
 from symrel.formats.names import parse
@@ -90,7 +91,7 @@ def gl(
     else:
         lines = [line for _, part in answers for line in part] or _listing(model)
         head = display.heading(model.system), f"Its GL-model has {model._extent}."
-        display.show(*map(display.printable, (*head, *lines)))
+        display.show(*map(printable, (*head, *lines)))
     if fields.get("equal") is False:
         sys.exit(1)
 

@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from symrel.algebra.enclosure import Enclosure
+from symrel.algebra.escaping import printable
 from symrel.analysis.importance import MEASURES, read_measure
 from symrel.analysis.importance import importance as importance_of
 from symrel.cli import display, options
@@ -63,8 +64,7 @@ def importance(
         )
         return
     labels = {
-        c: display.printable(f"{c:>{len(str(len(order)))}}  {names[c]}" if names else str(c))
-        for c in order
+        c: printable(f"{c:>{len(str(len(order)))}}  {names[c]}" if names else str(c)) for c in order
     }
     width = max(map(len, labels.values()), default=0)
     display.show(

@@ -38,7 +38,7 @@ def poly(
         coefficients = [integer_text(c) for c in polynomial.coefficients]
         display.show_json(system, of=of, variable=variable, coefficients=coefficients)
     elif as_latex:
-        comment = display.printable(display.heading(system))
+        comment = display.heading(system)
         display.show(f"% {comment}", f"{left} = {polynomial.latex()}")
     else:
         event = "fails" if variable == "q" else "works"

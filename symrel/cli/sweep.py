@@ -8,7 +8,7 @@ import sys
 import threading
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from functools import partial
 from itertools import product
 from math import prod
@@ -17,10 +17,11 @@ from typing import Any
 import click
 
 from symrel import budget, saving
+from symrel.algebra.escaping import printable
 from symrel.analysis.sweeps.grid import Interrupted, Member, fill, read_axis, require_cells
 from symrel.analysis.sweeps.ranges import read_values
 from symrel.analysis.sweeps.table import FORMATS, Sweep, format_of
-from symrel.cli import cluster, display, options
+from symrel.cli import cluster, display, options, signals
 from symrel.errors import InputError, shown
 from symrel.formats.formula import PREFIX
 from symrel.formats.names import parse
@@ -104,11 +105,10 @@ def sweep(systems: tuple[str, ...], form: str | None, output: str | None, **give
     except KeyboardInterrupt as stop:
         if isinstance(stop, Interrupted):
             _rescue(stop.table, form, output)
-        signal.raise_signal(signal.SIGINT)  # A shell stops its script only for this kind of end.
-        raise
+        signals.end_as_interrupted()
     _write(table, form, output)
     if failures := table.failures:
-        first = display.printable(f"{failures[0].name}: {failures[0].error}")
+        first = printable(f"{failures[0].name}: {failures[0].error}")
         count = f"{len(failures):,} of {len(table):,} cells failed"
         click.echo(f"Error: {count}. The first is {first}", err=True)
         sys.exit(2)
@@ -178,26 +178,13 @@ def _executor(workers: str | None, scheduler: str | None) -> Iterator[Any]:
     pool = partial(ProcessPoolExecutor, initializer=_follow_parent)
     others = set(multiprocessing.active_children())
     count = "1" if workers is None and scheduler is None else workers
-    with (
-        # Writing to a dead worker must be an error that the pool sees, and not our end.
-        _handling("SIGPIPE", signal.SIG_IGN),
-        cluster.executor(count, scheduler, pool) as executor,
-        _handling("SIGINT", signal.default_int_handler),
-    ):
+    with cluster.executor(count, scheduler, pool) as executor, signals.interruptible():
         try:
             yield executor
         except KeyboardInterrupt:
             for worker in set(multiprocessing.active_children()) - others:
                 worker.kill()
             raise
-
-
-@contextmanager
-def _handling(name: str, handler: Any) -> Iterator[None]:
-    with ExitStack() as stack:
-        if number := getattr(signal, name, None):
-            stack.callback(signal.signal, number, signal.signal(number, handler))
-        yield
 
 
 def _follow_parent() -> None:

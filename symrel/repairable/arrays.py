@@ -40,7 +40,7 @@ def to_arrays(model: "Repairable", durations: Durations) -> Model:
     else:
         nodes, first_nodes, rules["root"] = _nodes(system)
         rules["top"] = nodes["distance"][rules["root"]]
-    frames = local_cores() * int(rules["top"][0]) * system._count * layout.SAVED.itemsize
+    frames = local_cores() * int(rules["top"][0]) * system._count * (layout.SAVED.itemsize + 8)
     budget.require(budget.Cost(0, frames), f"The saved states of {shown(system, 100)}")
     laws = (np.array(each, layout.LAW) for each in (durations.lifetimes, durations.repairs))
     return Model(rules, next(laws), next(laws), np.array(durations.load), nodes, first_nodes)

@@ -33,6 +33,14 @@ class Duration(NamedTuple):
             logarithm = growth - math.log(self.a)
         return math.exp(min(logarithm, 400))
 
+    def long(self, bias: int) -> float:
+        """A duration that about one in ten thousand exceeds, when weighted as in `mean`."""
+        if self.kind == LOGNORMAL:
+            return math.exp(min(self.a + self.b * (self.b * bias + 3.7), 400))
+        shape = 1 + bias / self.b  # Weighted so, the hazard at its end has a gamma law.
+        hazard = shape + 3.7 * math.sqrt(shape) + 4.5
+        return math.exp(min(math.log(hazard) / self.b - math.log(self.a), 400))
+
     def variation(self) -> float:
         """The variance over the square of the mean."""
         return max(self.mean(1) / self.mean() - 1, 1e-12)
@@ -85,7 +93,7 @@ class Durations:
 
     def long_repair(self) -> float:
         """A time that few repairs outlast."""
-        spans = (law.mean() * (1 + 3 * math.sqrt(law.variation())) for law in self._repairs)
+        spans = (law.mean() * (1 + 5 * math.sqrt(law.variation())) for law in self._repairs)
         return max(spans, default=math.inf)
 
     def short_repair(self) -> float:
@@ -100,8 +108,8 @@ class Durations:
         if not self.all_repaired:
             return math.inf
         busy = max(self.load) * sum(r.mean() / life.mean() for life, r in self._mortal) / self._crew
-        longest = max(law.mean(min(failures, 8)) for law in self._repairs)
-        return 10 * longest / (1 - busy) ** 2 if busy < 1 else math.inf
+        longest = max(law.long(min(failures - 1, 8)) for law in self._repairs)
+        return longest / (1 - busy) ** 2 if busy < 1 else math.inf
 
     def warm_up(self, from_new: bool) -> float:
         """The time in which the start is forgotten, be that all new or near the steady state."""

@@ -60,16 +60,11 @@ class Estimate:
 
     def __str__(self) -> str:
         stop = "" if self.converged else f"; stopped by {_STOPS[self.stopped_by]}"
-        return f"{self._subject()}: {self._finding()}{stop}"
+        time = None if self.time is None else f"{self.time:.15g}"
+        return f"{subject(self.measure, time)}: {self._finding()}{stop}"
 
     def __repr__(self) -> str:
         return f"<{self}>"
-
-    def _subject(self) -> str:
-        if self.time is None:
-            return "steady " * (self.measure == "unavailability") + self.measure
-        when = "over (0, {:.15g})" if self.measure == "unreliability" else "at {:.15g}"
-        return f"{self.measure} {when.format(self.time)}"
 
     def _finding(self) -> str:
         if math.isnan(self.value):
@@ -80,9 +75,16 @@ class Estimate:
             bound = f"above {self.low:.2g}" if self.value else f"below {self.high:.2g}"
             return f"no failure seen; estimated to be {bound}, with 95% confidence"
         error = self.relative_error
-        digits = 2 + max(0, math.ceil(-math.log10(min(error, 1.0))))
+        digits = 2 + max(0, round(-math.log10(min(error, 1.0))))
         value, low, high = (f"{number:.{digits}g}" for number in (self.value, self.low, self.high))
         return f"estimate {value}, 95% interval {low} to {high}"
+
+
+def subject(measure: str, time: str | None) -> str:
+    """What was asked, in words."""
+    if time is None:
+        return "steady " * (measure == "unavailability") + measure
+    return f"{measure} over (0, {time})" if measure == "unreliability" else f"{measure} at {time}"
 
 
 def relative_error(value: float, low: float, high: float) -> float:

@@ -49,8 +49,7 @@ class Repairable:
 
     def __post_init__(self) -> None:
         system = read_coherent(self.system, "a repairable model")
-        size = _COMPONENT_BYTES * budget.magnitude(system._count)
-        budget.require(budget.Cost(size, size), f"A repairable model of {shown(system, 100)}")
+        require_room(system)
         if self.policy not in POLICIES:
             raise InputError(
                 f"unknown policy {shown(self.policy)}; the policies are {', '.join(POLICIES)}"
@@ -132,9 +131,10 @@ class Repairable:
             raise InputError("unreliability needs a time: it is that of the interval (0, time)")
         if measure != "mttf" and None in self._repairs:
             first = self.system.components[self._repairs.index(None)]
-            who = "no component is" if self.repair is None else f"component {shown(first)} is never"
+            who = "no component" if self.repair is None else f"component {shown(first)}"
             raise InputError(
-                f"{measure} without a time is a steady state, which needs repair, but {who} repaired"
+                f"{measure} without a time is a steady state, which needs repair, "
+                f"but {who} {'is' if self.repair is None else 'is never'} repaired"
             )
         return None
 
@@ -157,6 +157,12 @@ class Repairable:
     def _circular(self) -> bool:
         """Whether the last component precedes the first, for `load`."""
         return isinstance(self.system, LineSystem) and self.system._is_circle
+
+
+def require_room(system: System) -> None:
+    """Refuse a system with too many components to list."""
+    size = _COMPONENT_BYTES * budget.magnitude(system._count)
+    budget.require(budget.Cost(size, size), f"A repairable model of {shown(system, 100)}")
 
 
 def _for_each(laws: Any, count: int) -> tuple[Any, ...]:

@@ -72,7 +72,9 @@ def _retrials(plan: Plan, seen: Tally, busiest: int) -> tuple[int, ...]:
     crossings = seen.entries[busiest] / seen.exposure * (plan.end - plan.start) if plan.cut else 1
     rises[0] = min(1.0, crossings)
     hits = max(1.0, crossings) * math.sqrt(rises[0] * rises[-1])
-    wanted, retrials, product = min(1.0, _MOST_HITS / hits), [1], 1
+    # A long way to the part that counts is worth more trials there.
+    way = seen.early_events / seen.crude_events if plan.cut else 0
+    wanted, retrials, product = min(max(1.0, math.sqrt(way)), _MOST_HITS / hits), [1], 1
     for level in range(1, len(rises)):
         wanted /= math.sqrt(rises[level - 1] * rises[level])
         if wanted > 1e200:

@@ -20,7 +20,7 @@ from symrel.repairable.arrays import to_arrays
 from symrel.repairable.durations import Durations, to_float
 from symrel.repairable.estimate import Estimate, Interrupted, relative_error
 from symrel.repairable.kernel import layout
-from symrel.repairable.kernel.running import ENDLESS, Halt, Plan, Tally, run_batch
+from symrel.repairable.kernel.running import ENDLESS, Halt, Plan, Tally, prepare, run_batch
 from symrel.repairable.settings import Settings
 
 if TYPE_CHECKING:
@@ -33,7 +33,7 @@ _FIRST_BATCH, _BATCH_GROWTH, _LARGEST_BATCH = 10_000, 1.15, 2_000_000
 # The pilot may use this many events for each second of the limit: a fixed rate, so that the
 # machine's speed has no say in the plan.
 _PILOT_EVENTS_PER_SECOND = 2e6
-_POLL_SECONDS = 0.1
+_POLL_SECONDS, _QUIET_SECONDS = 0.1, 0.5
 # A float time resolves a repair to a hundredth, up to this many repairs from zero.
 _LONGEST_RUN = 5e13
 
@@ -65,8 +65,7 @@ class _Simulation:
         self.plan = self._first_plan(durations)
         self.tally: Tally | None = None
         self.pilot_events, self.replication_events = 0, math.inf
-        progress.begin("compiling the simulator", 0)
-        run_batch(self.arrays, self.plan, (0,), 1, 1, Halt(math.inf))
+        prepare(self.arrays, self.plan)
         self.began, self.halt = clock.monotonic(), Halt(settings.max_seconds)
 
     def _first_plan(self, durations: Durations) -> Plan:
@@ -162,10 +161,10 @@ class _Simulation:
             ) from error
 
     def _report(self, label: str, done: float) -> None:
-        seconds = (clock.monotonic() - self.began) / self.settings.max_seconds
-        progress.report(
-            label, min(1, max(done, seconds, self._events() / self.settings.max_events))
-        )
+        seconds, limits = clock.monotonic() - self.began, self.settings
+        shares = done, seconds / limits.max_seconds, self._events() / limits.max_events
+        if seconds > _QUIET_SECONDS:
+            progress.report(label, min(1, max(shares)))
 
     def _events(self) -> int:
         return self.pilot_events + (self.tally.events if self.tally else 0)

@@ -13,8 +13,8 @@ class Windows(NamedTuple):
 
     k: int
     width: int
-    count: int
-    """The windows start at positions 0 to count - 1. Those of a circle wrap around."""
+    starts: int
+    """The windows start at positions 0 to starts - 1. Those of a circle wrap around."""
 
 
 def windows_of(system: System) -> Windows | None:

@@ -38,11 +38,11 @@ def set_status(model: Model, run: Run, index: int, status: int, since: float) ->
 
 @inner
 def touch(run: Run, index: int) -> None:
-    """Note that a component will differ from the saved frames."""
-    state = run.state[0]
-    if state.touched < len(run.touched):
-        run.touched[state.touched] = index
-    state.touched += 1
+    """Note that a component will differ from the present frame."""
+    depth = run.state[0].depth
+    if run.frames[depth].touched < len(run.parts):
+        run.touched[depth, run.frames[depth].touched] = index
+    run.frames[depth].touched += 1
 
 
 @inner

@@ -31,7 +31,7 @@ def save(model: Model, run: Run, horizon: float) -> None:
     state = run.state[0]
     frame, saved = run.frames[state.depth], run.saved[state.depth]
     frame.now, frame.lag, frame.horizon = state.now, state.lag, horizon
-    frame.level, frame.touched = state.level, state.touched
+    frame.level, frame.touched = state.level, 0
     total = 0.0
     for index in range(len(run.parts)):
         part = run.parts[index]
@@ -49,12 +49,12 @@ def restore(model: Model, run: Run, rng: Any) -> None:
     """Return to the frame at the present depth, and draw a future for it."""
     state = run.state[0]
     frame, saved = run.frames[state.depth], run.saved[state.depth]
-    listed = state.touched <= len(run.touched)
-    for place in range(frame.touched if listed else 0, state.touched if listed else len(saved)):
-        index = run.touched[place] if listed else place
+    listed = frame.touched <= len(saved)
+    for place in range(min(frame.touched, len(saved))):
+        index = run.touched[state.depth, place] if listed else place
         set_status(model, run, index, saved[index].status, saved[index].since)
     state.now, state.lag, state.horizon = frame.now, frame.lag, frame.horizon
-    state.touched = frame.touched
+    frame.touched = 0
     redraw_repairs(model, run, rng)
 
     index, last, point = 0, len(saved) - 1, rng.standard_exponential()

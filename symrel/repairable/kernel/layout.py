@@ -22,7 +22,7 @@ def _record(floats: str = "", integers: str = "", **others: Any) -> np.dtype[Any
 
 
 LAW = _record("a b", "kind")
-"""An exponential law has rate a; a Weibull, 1/scale a and shape b; a lognormal, mu a and sigma b."""
+"""(a, b) is (rate, 1) if exponential, (1/scale, shape) if Weibull, and (mu, sigma) if lognormal."""
 
 RULES = _record("reach", "crew policy suspend circular top width windows root")
 """`top` is the importance of a failed system. `reach` is a time that few retrials outlast."""
@@ -45,7 +45,7 @@ class Model(NamedTuple):
 
 RUN = _record(
     "start end now lag horizon crude_events",
-    "counting cut aged base wanted done running armed level depth busy clocks failed touched "
+    "counting cut aged base wanted done running armed level depth busy clocks failed "
     "events early_events",
 )
 """The plan of a replication, then the state of the present trial, then tallies."""
@@ -76,7 +76,7 @@ class Run(NamedTuple):
     saved: Any
     """For each frame, every component's state and the running sum of their coming hazards."""
     touched: Any
-    """The components changed since the frames were saved, as far as they fit."""
+    """For each frame, the components that its present trial has changed, as far as they fit."""
     levels: Any
     observed: Any
     sums: Any

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from symrel.repairable.kernel import layout, restart
-from symrel.repairable.kernel.compiling import entry
+from symrel.repairable.kernel.compiling import announcing, entry
 from symrel.repairable.kernel.layout import Model, Run
 
 _PAUSE_SECONDS = 0.02
@@ -55,7 +55,7 @@ class Tally(NamedTuple):
 
     def plus(self, other: "Tally") -> "Tally":
         """Both batches as one."""
-        return Tally(*(ours + theirs for ours, theirs in zip(self, other, strict=True)))
+        return Tally._make(ours + theirs for ours, theirs in zip(self, other, strict=True))
 
 
 class Halt:
@@ -104,6 +104,12 @@ def run_batch(
     )
 
 
+def prepare(model: Model, plan: Plan) -> None:
+    """Load or compile the kernel, so that no limit on time has to pay for that."""
+    with announcing():
+        run_batch(model, plan, (0,), 1, 1, Halt(math.inf))
+
+
 def _scaled(events: int, model: Model) -> int:
     """Fewer events for a model in which one may take long."""
     return math.ceil(events / (1 + (len(model.nodes) + len(model.lifetimes)) / 1000))
@@ -132,7 +138,7 @@ def _new_run(model: Model, plan: Plan, replications: int) -> Run:
         census=census,
         frames=np.zeros(len(splitting) + 1, layout.FRAME),
         saved=np.zeros((len(splitting) + 1, count), layout.SAVED),
-        touched=np.zeros(count, np.int64),
+        touched=np.zeros((len(splitting) + 1, count), np.int64),
         levels=levels,
         observed=np.zeros(4),
         sums=np.zeros(4),

@@ -46,7 +46,7 @@ def test_options_reach_the_figure(tmp_path):
     curves = texts("reliability 2oo3 --with 1oo2 --against p")
     assert all(text in curves for text in ["2-out-of-3:G", "1-out-of-2:G", "component works"])
     graph = texts("gl 2oo3 --failed 1,3 --no-formulas")
-    assert "failed: 1, 3; not connected" in graph
+    assert "with {1, 3} failed: not connected" in graph
     assert "f1 = " not in graph
 
 

@@ -152,7 +152,7 @@ def test_a_drawn_gl_graph_has_the_edges_and_the_verdict(model, failed):
     ("draw", "source"),
     [
         (plot.automaton, sr.Window(3, 5)),
-        (plot.automaton, sr.Ladder()),
+        (plot.automaton, sr.Ladder(width=3)),
         (plot.bdd, sr.read_mef(ROOT / "examples/cooling.xml").bdd()),
         (plot.bdd, sr.parse("2oo3").on(["a long name " * 9, "W" * 90, "c"])),
         (plot.gl_graph, GL_MODELS[0]),

@@ -1,6 +1,5 @@
 """Pictures of graphs. They are laid out in points, and shrink as a whole to fit their axes."""
 
-import cmath
 import math
 import textwrap
 from collections.abc import Sequence
@@ -20,7 +19,7 @@ from symrel.plot import canvas
 FONT, LINE, ARROW = 10.0, 13.0, 7.0
 """The size of the text, the distance between its lines, and the length of an arrowhead."""
 _MARGIN, _SAMPLE, _APART, _LONGEST_SIDE = 6, 26, 14, 30 * 72
-_TITLE_CHARACTERS = 64
+_RING, _TITLE_CHARACTERS = 2.5, 64
 
 
 class Stroke(NamedTuple):
@@ -45,11 +44,18 @@ class Node(NamedTuple):
         x, y = abs(direction.real) / self.half_width, abs(direction.imag) / self.half_height
         return direction / math.pow(x**self.squareness + y**self.squareness, 1 / self.squareness)
 
+    def outline(self, centre: complex, inset: float = 0) -> list[complex]:
+        """Points around the node, or around a ring this far inside it."""
+        a, b = self.half_width - inset, self.half_height - inset
+        inner = self._replace(half_width=a, half_height=b)
+        turns = map(math.radians, range(0, 360, 5))
+        return [centre + inner.rim(complex(a * math.cos(t), b * math.sin(t))) for t in turns]
+
 
 def node(name: object, fill: str = "white", *, box: bool = False, double: bool = False) -> Node:
     """A node that holds this name: a circle if that is short, and otherwise rounded or a `box`."""
     rows = textwrap.wrap(canvas.short(name, 40), 16) or [""]
-    x, y, ring = max(map(width, rows)) / 2, LINE * len(rows) / 2, 2.5 * double
+    x, y, ring = max(map(width, rows)) / 2, LINE * len(rows) / 2, _RING * double
     if x < 9 and len(rows) == 1 and not box:
         radius = max(11, x + 5) + ring
         return Node(rows[0], radius, radius, 2, fill, double)
@@ -88,11 +94,10 @@ class Drawing:
         return complex(min(xs), min(ys)), complex(max(xs), max(ys))
 
     def node(self, at: complex, shape: Node, role: str = "node") -> None:
-        outline = [shape.rim(cmath.rect(1, math.tau * i / 96)) for i in range(96)]
         look = {"edgecolor": canvas.INK, "linewidth": 0.9, "zorder": 3}
-        self._shape([at + z for z in outline], facecolor=shape.fill, label=f"_{role}", **look)
+        self._shape(shape.outline(at), facecolor=shape.fill, label=f"_{role}", **look)
         if shape.double:
-            self._shape([at + z - 2.5 * z / abs(z) for z in outline], fill=False, **look)
+            self._shape(shape.outline(at, _RING), fill=False, **look)
         if shape.text:
             self.text(at, shape.text)
 

@@ -76,10 +76,10 @@ def gl_graph(
     heading = [f"The GL-model of {system}"]
     key: list[tuple[Stroke | Node | None, str]] = []
     if failed is not None:
-        names = ", ".join(str(system.components[i]) for i in sorted(state)) or "none"
+        names = ", ".join(str(system.components[i]) for i in sorted(state))
         whole = len(reached) == graph.vertices
         verdict = "connected, so it works" if whole else "not connected, so it fails"
-        heading.append(f"failed: {canvas.short(names, 40)}; {verdict}")
+        heading.append(f"with {{{canvas.short(names, 40)}}} failed: {verdict}")
         key = [(_KEPT, "kept"), (_LOST, "lost"), *[(_vertex("", False), "cut off")] * (not whole)]
     drawing.key(key, [(None, _CONVENTION)] if formulas and model.edges else [])
     return drawing.show(ax, advice, *heading)

@@ -59,8 +59,12 @@ def draw_layered(
             steepest = _LANE / depths[layer] if depths[layer] else math.inf
             way *= complex(1, min(max(slopes[v], -steepest), steepest))
             return centres[v] + way * depths[layer] / 2, way
-        way = ports[v, other, arriving]
-        return centres[v] + _port(nodes[v], way, flow) + way * ARROW * arriving, way
+        # A node that is shorter than its neighbours sends its edges out flatter, to pass them.
+        port, shortness = ports[v, other, arriving], abs(nodes[v].rim(flow)) / depths[layer]
+        way = _narrowed(port, flow, shortness**2)
+        # At the narrow end of a long node, the edges also leave closer together.
+        rim = nodes[v].rim(_narrowed(port, flow, min(1, halves[v] / abs(nodes[v].rim(flow)))))
+        return centres[v] + rim + way * ARROW * arriving, way
 
     drawing, drawn = Drawing(), set()
     for arrow, route in zip(arrows, plan.routes, strict=True):
@@ -139,10 +143,10 @@ def _ports(
     return ports
 
 
-def _port(shape: Node, way: complex, flow: complex) -> complex:
-    """A point of the outline. At the narrow end of a long node the fan is narrow too."""
-    turned, narrowing = way / flow, min(1, abs(shape.rim(flow * 1j)) / abs(shape.rim(flow)))
-    return shape.rim(flow * complex(turned.real, turned.imag * narrowing))
+def _narrowed(way: complex, flow: complex, factor: float) -> complex:
+    """The direction whose slope against the flow is this many times that of `way`."""
+    turned = complex((way / flow).real, (way / flow).imag * factor)
+    return flow * turned / abs(turned)
 
 
 def _loop(drawing: Drawing, top: complex, up: complex, arrow: Arrow) -> None:

@@ -32,7 +32,6 @@ MEANINGS = {
     "q": "q, the probability that a component fails",
     "p": "p, the probability that a component works",
 }
-_CHART = 6.4, 4.2
 TITLE_CHARACTERS_PER_INCH = 11
 
 
@@ -40,7 +39,7 @@ class Sheet(Figure):
     """A figure for one picture, which may choose its size. pyplot knows nothing of it."""
 
 
-def axes(ax: Axes | None, size: tuple[float, float] = _CHART) -> Axes:
+def axes(ax: Axes | None, size: tuple[float, float]) -> Axes:
     """The user's axes, or new ones of this size in inches. Call it once nothing can fail."""
     if ax is None:
         from matplotlib import pyplot
@@ -53,7 +52,7 @@ def axes(ax: Axes | None, size: tuple[float, float] = _CHART) -> Axes:
     return ax
 
 
-def chart(ax: Axes | None, size: tuple[float, float] = _CHART) -> Axes:
+def chart(ax: Axes | None, size: tuple[float, float]) -> Axes:
     """Axes with a faint grid and an open frame."""
     ax = axes(ax, size)
     ax.grid(True, color=GREY, alpha=0.25, linewidth=0.6)

@@ -118,7 +118,7 @@ def _draw(
     if log_y and not any(y > 0 for y in values):
         raise InputError(f"the {of} is 0 in the whole range, which a log axis cannot show")
 
-    ax = canvas.chart(ax)
+    ax = canvas.chart(ax, (6.4 + 2.6 * (len(curves) > _LEGEND_INSIDE), 4.2))
     # The scales are chosen once, for all the curves together.
     xs = iter(places(ax, "x", [as_ball(x) for _, curve in curves for x in curve], log_x))
     ys = iter(places(ax, "y", values, log_y))
@@ -216,12 +216,13 @@ def _proven(system: System, failed: bool, given: dict[str, Any], digits: int) ->
         return arb(int(constant == failed))
     routes = within(budget.memory_budget() / _MOST_POINTS, system._routes)
     question = replace(system._question(failed, "auto"), routes=routes)
-    # Bounds alone often give the few digits that the eye needs.
-    for wanted in [digits, _LEAST_DIGITS] if digits == _DIGITS else [digits]:
-        with suppress(TooLargeError):
-            return question.proven(chances, wanted).ball
+    with suppress(TooLargeError):
+        return question.proven(chances, digits).ball
     if isinstance(system, Window) and digits == _DIGITS:
-        return arb.nan()  # Its bounds are tight for rare failures only, so other points may do.
+        # Its bounds may give the few digits that the eye needs, if not here then at other points.
+        with suppress(TooLargeError):
+            return question.proven(chances, _LEAST_DIGITS).ball
+        return arb.nan()
     name = "q" if given["p"] is None else "p"
     where = f"{float(given[name]):.6g}" if isinstance(given[name], mpq) else shown(given[name])
     raise TooLargeError(

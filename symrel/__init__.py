@@ -28,12 +28,17 @@ from symrel.systems.system import System
 from symrel.systems.window import Window
 
 if TYPE_CHECKING:
+    from symrel import plot, repairable, testing  # noqa: F401
+    from symrel.algebra.symbolic import n, q, x  # noqa: F401
     from symrel.analysis.cut_sets import minimal_cut_sets
     from symrel.analysis.importance import importance
     from symrel.analysis.laws import Exponential, Weibull
     from symrel.analysis.lifetime import mttf, reliability_at
     from symrel.analysis.signature import signature
     from symrel.analysis.sizing import max_length, max_q
+    from symrel.analysis.sweeps import sweep
+    from symrel.analysis.verification import verify
+    from symrel.formats.code import export_code
     from symrel.formats.components import read_components
     from symrel.formats.mef import read_mef
     from symrel.gl import gl_model
@@ -63,6 +68,7 @@ __all__ = [
     "Window",
     "all_of",
     "any_of",
+    "export_code",
     "formula",
     "gl_model",
     "importance",
@@ -77,6 +83,8 @@ __all__ = [
     "reliability_at",
     "set_memory_budget",
     "signature",
+    "sweep",
+    "verify",
 ]
 
 # These load on first use, which keeps a small command quick to start.
@@ -96,9 +104,12 @@ _LATER = {
     "gl": ("gl_model",),
     "systems.composition": ("all_of", "any_of"),
 }
+_MODULES = "plot", "repairable", "testing"
 
 
 def __getattr__(name: str) -> Any:
+    if name in _MODULES:
+        return import_module(f"symrel.{name}")
     for module, names in _LATER.items():
         if name in names:
             return getattr(import_module(f"symrel.{module}"), name)

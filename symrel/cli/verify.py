@@ -20,6 +20,7 @@ from symrel.errors import InputError, SymrelError, shown
 from symrel.formats.claims import Claims, Entry, Unreadable, read_claims
 from symrel.formats.formula import PREFIX
 from symrel.formats.names import parse
+from symrel.systems.structure import Structure
 from symrel.systems.system import System
 
 _Judge = Callable[..., Verdict]
@@ -147,6 +148,8 @@ def _results(
     def judged(entry: Entry) -> Verdict | str:
         if isinstance(system := read_system(entry.system), str):
             return system
+        if not entry.given and not isinstance(system, Structure):
+            return "the row gives no q (a component fails) or p (it works)"
         asked = {"of": entry.of, "rtol": entry.rtol, **entry.given}
         try:
             return judge(system, entry.claimed, entry.is_float, **asked)

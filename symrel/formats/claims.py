@@ -103,6 +103,8 @@ class Claims:
 
     def _entry(self, table: Table, index: int) -> Entry:
         line, cells = table.rows[0]
+        if table.header and not table.header[0] and any(cells[len(table.headings) :]):
+            raise InputError("a row has more than its three cells; a decimal comma needs quotes")
         check_widths(table)
         self._refuse_split_numbers(table)
         name = cell_at(cells, self.system)
@@ -131,7 +133,7 @@ class Claims:
     def _refuse_split_numbers(self, table: Table) -> None:
         """Stop where 0,028 has spilled into a column that is otherwise left empty."""
         line, cells = table.rows[0]
-        if table.delimiter != "," and table.header:
+        if table.delimiter != ",":
             return
         used = {self.system, *self.inputs, *self.values, self.of, self.rtol}
         for index in (*self.inputs, *self.values):
@@ -181,7 +183,8 @@ def read_claims(
     table = read_table(
         path, _is_heading, sheet=sheet, encoding=encoding, decimal=decimal, ragged=True
     )
-    if not any(map(_is_heading, table.headings)):
+    system = _best(table, _SYSTEM)
+    if system is None and not any(map(_is_heading, table.headings)):
         if holds is None or column is not None:
             raise table.error(
                 0,
@@ -191,14 +194,16 @@ def read_claims(
         headings = (0, ["system", holds, "value"])
         rows = [*table.titles, *filter(None, [table.header]), *table.rows]
         return Claims(replace(table, header=headings, rows=rows), decimal, 0, {1: holds}, {2: None})
-    if (system := _best(table, _SYSTEM)) is None:
+    if system is None:
         raise _missing(table, "the systems; head it system")
     inputs, values = _number_columns(table, holds, column)
     for index in (*inputs, *values):
         holds_percentages(table, index)
     # A claim above the header would otherwise pass for a title, and go unchecked.
     above = [row for row in table.titles if all(is_number(cell_at(row[1], i)) for i in values)]
-    table = replace(table, rows=above + table.rows)
+    first = table.rows[0][1]
+    is_units = not cell_at(first, system) and not re.search(r"\d", "".join(first))
+    table = replace(table, rows=above + table.rows[is_units:])
     return Claims(table, decimal, system, inputs, values, _best(table, _OF), _best(table, _RTOL))
 
 
@@ -247,9 +252,7 @@ def _quantity(heading: str) -> str | None:
 
 
 def _is_heading(cell: str) -> bool:
-    key = heading_key(cell)
-    named = any(re.fullmatch(pattern, key) for pattern in (_SYSTEM[0], *_VALUE[:2]))
-    return named or _letter(cell) is not None
+    return bool(re.fullmatch(_SYSTEM[0], heading_key(cell)) or _letter(cell))
 
 
 def _best(table: Table, patterns: list[str]) -> int | None:

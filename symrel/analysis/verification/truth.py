@@ -97,7 +97,7 @@ class Truth:
         complement, digits = bool(self.best.value > 0.999), _USUAL_DIGITS
         try:
             yield self._proven(digits, complement)
-            while digits < max(_MOST_DIGITS, self.bits):
+            while digits < max(_MOST_DIGITS, self.bits // 2):
                 digits *= 4
                 yield self._proven(digits, complement)
         except TooLargeError:

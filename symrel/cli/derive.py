@@ -57,7 +57,6 @@ def derive(system: System, of: str, form: str, as_latex: bool, as_json: bool, **
 
 def _results(family: LineSystem, of: str, form: str, given: dict[str, Any]) -> dict[str, Any]:
     """For each JSON key, its value and the step that shows it. A result out of reach is None."""
-    from symrel.algebra import symbolic
     from symrel.algebra.writing import Written, call, equation, written
     from symrel.systems.derivation import Step
 
@@ -72,12 +71,7 @@ def _results(family: LineSystem, of: str, form: str, given: dict[str, Any]) -> d
         "asymptotics": (None, None),
     }
     try:
-        closed = family.closed_form(of, form=form, **given)
-        first = 0
-        if form in ("auto", "fibonacci") and family._is_circle:
-            _, early = family.recurrence(of, **given)._closed_form(form)
-            misses = (n for n in range(family._states()) if early and early.subs(symbolic.n, n))
-            first = 1 + max(misses, default=-1)
+        closed, first = family._closed_form(of, form=form, **given)
         words = f"It holds for every n >= {first}."
         if "RootSum" in (formula := written(closed)).text:
             words += " RootSum(f, Lambda(z, g)) is the sum of g over all roots z of f."

@@ -79,13 +79,20 @@ class LineSystem(System):
         consecutive ones at q = 1/2 have "fibonacci", which "auto" prefers. Each holds for all
         n >= 0, but for a circle's Lucas numbers, which hold once a run fits: for n >= k.
         """
+        return self._closed_form(of, p, q, form)[0]
+
+    def _closed_form(self, of: str, p: object, q: object, form: str) -> tuple[Any, int]:
+        """The closed form, and the n from which it holds."""
         from symrel.algebra import symbolic
 
         if form not in FORMS:
             raise InputError(f"unknown form {shown(form)}; the forms are {', '.join(FORMS)}")
         if form != "binomial":
             formula, early = self.recurrence(of, p=p, q=q)._closed_form(form)
-            return formula if self._is_circle else formula + early
+            if not (early and self._is_circle):
+                return formula + early, 0
+            wrong = (n for n in range(self._states()) if early.subs(symbolic.n, n))
+            return formula, 1 + max(wrong, default=-1)
         failing, failed = self._family_chances(p, q).failing, read_of(of)
         symbolic.check_free_of(failing, symbolic.n)
         if len(failing) > 1 or not (found := self._binomial_form(symbolic.expr(failing[0]))):
@@ -94,7 +101,7 @@ class LineSystem(System):
                 "components; the form 'roots' always exists"
             )
         formula, is_failure = found
-        return formula if is_failure == failed else 1 - formula
+        return formula if is_failure == failed else 1 - formula, 0
 
     def asymptotics(
         self, of: str = "reliability", *, p: object = None, q: object = None, digits: int = 30

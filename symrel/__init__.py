@@ -37,7 +37,7 @@ if TYPE_CHECKING:
     from symrel.analysis.signature import signature
     from symrel.analysis.sizing import max_length, max_q
     from symrel.analysis.sweeps import sweep
-    from symrel.analysis.verification import verify
+    from symrel.analysis.verification import Verdict, verify
     from symrel.formats.code import export_code
     from symrel.formats.components import read_components
     from symrel.formats.mef import read_mef
@@ -64,6 +64,7 @@ __all__ = [
     "SymrelError",
     "System",
     "TooLargeError",
+    "Verdict",
     "Weibull",
     "Window",
     "all_of",
@@ -97,7 +98,7 @@ _LATER = {
     "analysis.signature": ("signature",),
     "analysis.sizing": ("max_length", "max_q"),
     "analysis.sweeps": ("sweep",),
-    "analysis.verification": ("verify",),
+    "analysis.verification": ("Verdict", "verify"),
     "formats.code": ("export_code",),
     "formats.components": ("read_components",),
     "formats.mef": ("read_mef",),

@@ -22,8 +22,8 @@ _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 
 
 @contextmanager
-def listening(listener: Listener) -> Iterator[None]:
-    """Send the progress of all work inside the block to `listener`."""
+def listening(listener: Listener | None) -> Iterator[None]:
+    """Send the progress of all work inside the block to `listener`, or to nobody."""
     token = _listener.set(listener)
     try:
         yield
@@ -37,10 +37,9 @@ def begin(label: str, seconds: float) -> None:
         listener.begin(label, seconds)
 
 
-def report(label: str, fraction: float) -> None:
-    """Say where a job stands that has no fixed number of rounds."""
+def advance(fraction: float) -> None:
+    """Say how much of the announced job is done, where that is no count of rounds."""
     if listener := _listener.get():
-        listener.begin(label, 0)
         listener.advance(fraction)
 
 

@@ -37,4 +37,5 @@ def test_command_examples(text, clone):
     for example in text.split("$ symrel ")[1:]:
         line, _, output = example.partition("\n")
         done = symrel(line, cwd=clone)
-        assert (done.stdout + done.stderr).strip() == output.strip()
+        errors = re.sub(r"(?m)^working: .*\n", "", done.stderr)  # Progress depends on the clock.
+        assert (done.stdout + errors).strip() == output.strip()

@@ -32,9 +32,14 @@ def number(value: object) -> str:
     return written(value).text
 
 
-def show(*lines: str) -> None:
-    """Print a result, clearing the progress bar first."""
+def clear() -> None:
+    """Take the progress bar away."""
     _DISPLAY.close()
+
+
+def show(*lines: str) -> None:
+    """Print a result."""
+    clear()
     click.echo("\n".join(lines))
 
 

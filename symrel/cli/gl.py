@@ -9,7 +9,7 @@ import click
 
 from symrel.algebra.escaping import printable
 from symrel.cli import display, options
-from symrel.errors import InputError, TooLargeError, shown
+from symrel.errors import InputError, TooLargeError
 from symrel.formats.names import parse
 from symrel.gl.model import CONFIDENCE, TRIALS, GLModel, gl_model
 from symrel.systems.system import System
@@ -69,12 +69,12 @@ def gl(
         chances = system._chances(read.get("p"), read.get("q")).failing
     model = _changed(gl_model(system), weaken, strengthen)
     if dot:
-        display.show(model.to_dot(None if failed is None else _state(system, failed)))
+        display.show(model.to_dot(None if failed is None else options.read_state(system, failed)))
         return
 
     answers = []
     if failed is not None:
-        answers.append(_tested(model, _state(system, failed)))
+        answers.append(_tested(model, options.read_state(system, failed)))
     if prove or against is not None:
         answers.append(_proven(model, model.system if against is None else parse(against)))
     if chances is not None:
@@ -96,20 +96,10 @@ def gl(
         sys.exit(1)
 
 
-def _state(system: System, text: str) -> frozenset[Hashable]:
-    components = {str(name): name for name in system.components}
-    names = text.strip().removeprefix("{").removesuffix("}").replace(",", " ").split()
-    for name in names:
-        if name not in components:
-            raise InputError(
-                f"{shown(name)} is not a component of {shown(system, 100)}; "
-                "a state lists the failed components, as in 2,3,6"
-            )
-    return frozenset(components[name] for name in names)
-
-
 def _changed(model: GLModel, weaken: tuple[str, ...], strengthen: tuple[str, ...]) -> GLModel:
-    weak, strong = ([_state(model.system, text) for text in own] for own in (weaken, strengthen))
+    weak, strong = (
+        [options.read_state(model.system, text) for text in own] for own in (weaken, strengthen)
+    )
     if set(weak) & set(strong):
         raise InputError("--weaken and --strengthen name the same state")
     return model.weakened(*weak).strengthened(*strong)

@@ -2,7 +2,7 @@
 
 import functools
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from typing import Any
 
 import click
@@ -18,6 +18,7 @@ from symrel.systems.structure import Structure
 from symrel.systems.system import System
 
 Command = Callable[..., None]
+MODEL_FILES = ".xml", ".opsa", ".mef"
 
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
@@ -66,31 +67,41 @@ accuracy = _stacked(
 )
 
 
-def on_system(command: Command) -> Command:
-    """Give a command the SYSTEM argument with its options, a budget and a progress display."""
+def on_models(command: Command) -> Command:
+    """Give a command a budget, a progress display, and as `model` the options of model files."""
 
-    @click.argument("system")
-    @click.argument("files", nargs=-1)
-    @click.option("--top", metavar="GATE", help="The top gate, if SYSTEM is a model file.")
+    @click.option("--top", metavar="GATE", help="The top gate of a model file.")
     @click.option(
         "--mission-time", metavar="HOURS", help="The mission time of a model file (default: 8760)."
     )
     @click.option("--memory", metavar="SIZE", help="The memory budget, such as 8GB.")
     @functools.wraps(command)
-    def wrapped(system: str, files: tuple[str, ...], memory: str | None, **options: Any) -> None:
+    def wrapped(memory: str | None, **options: Any) -> None:
         if memory is not None:
             budget.set_memory_budget(memory)
         model = {name: options.pop(name) for name in ("top", "mission_time")}
         with showing_progress():
-            command(_read_system(system, files, model), **options)
+            command(model={k: v for k, v in model.items() if v is not None}, **options)
 
     return wrapped
 
 
-def _read_system(text: str, files: tuple[str, ...], model: dict[str, Any]) -> System:
+def on_system(command: Command) -> Command:
+    """The same, and the SYSTEM argument, which reaches the command as a system."""
+
+    @click.argument("system")
+    @click.argument("files", nargs=-1)
+    @on_models
+    @functools.wraps(command)
+    def wrapped(system: str, files: tuple[str, ...], model: dict[str, Any], **options: Any) -> None:
+        command(read_system(system, *files, **model), **options)
+
+    return wrapped
+
+
+def read_system(text: str, *files: str, **model: Any) -> System:
     """SYSTEM as a name, as a formula, or as the first file of a model."""
-    model = {name: value for name, value in model.items() if value is not None}
-    if not text.lower().startswith(PREFIX) and _is_path(text):
+    if is_path(text):
         from symrel.formats.mef import read_mef
 
         return read_mef(text, *files, **model)
@@ -105,14 +116,29 @@ def _read_system(text: str, files: tuple[str, ...], model: dict[str, Any]) -> Sy
     return parse(text)
 
 
-def _is_path(text: str) -> bool:
+def is_path(text: str) -> bool:
     """Whether SYSTEM means a file, which may be missing. A name wins over a file called so."""
+    if text.lower().startswith(PREFIX):
+        return False
     if os.path.exists(text):
         try:
             parse(text)
         except InputError:
             return True
-    return text.lower().endswith((".xml", ".opsa", ".mef")) or bool(os.path.dirname(text))
+    return text.lower().endswith(MODEL_FILES) or bool(os.path.dirname(text))
+
+
+def read_state(system: System, text: str) -> frozenset[Hashable]:
+    """The failed components, as in 2,3,6."""
+    components = {str(name): name for name in system.components}
+    names = text.strip().removeprefix("{").removesuffix("}").replace(",", " ").split()
+    for name in names:
+        if name not in components:
+            raise InputError(
+                f"{shown(name)} is not a component of {shown(system, 100)}; "
+                "a state lists the failed components, as in 2,3,6"
+            )
+    return frozenset(components[name] for name in names)
 
 
 def at_most_one(**given: object) -> None:

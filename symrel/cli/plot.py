@@ -67,7 +67,7 @@ def _curves(of: str) -> None:
     @click.option("--log", type=click.Choice(["x", "y", "xy"]), help="The logarithmic axes.")
     @options.probability
     def curves(system: System, others: tuple[str, ...], **given: Any) -> None:
-        _write(of, [system, *(options._read_system(text, (), {}) for text in others)], **given)
+        _write(of, [system, *map(options.read_system, others)], **given)
 
 
 _curves("reliability")
@@ -125,7 +125,5 @@ def _bdd(system: System, output: str) -> None:
 @click.option("--no-formulas", is_flag=True, help="Leave the edges' functions out.")
 def _gl(system: System, output: str, failed: str | None, no_formulas: bool) -> None:
     """The graph of the GL-model."""
-    from symrel.cli.gl import _state
-
-    state = None if failed is None else _state(system, failed)
+    state = None if failed is None else options.read_state(system, failed)
     _write("gl_graph", system, output, failed=state, formulas=not no_formulas)

@@ -16,7 +16,7 @@ from typing import Any
 
 import click
 
-from symrel import budget, saving
+from symrel import saving
 from symrel.algebra.escaping import printable
 from symrel.analysis.sweeps.grid import Interrupted, Member, fill, read_axis, require_cells
 from symrel.analysis.sweeps.ranges import read_values
@@ -63,9 +63,7 @@ def _letter_options(command: options.Command) -> options.Command:
 @click.option("-o", "--output", metavar="FILE", help="Write this file, whole or not at all.")
 @cluster.workers
 @cluster.scheduler
-@click.option("--top", metavar="GATE", help="The top gate of the model files.")
-@click.option("--mission-time", metavar="HOURS", help="Their mission time (default: 8760).")
-@click.option("--memory", metavar="SIZE", help="The memory budget of each cell, such as 8GB.")
+@options.on_models
 def sweep(systems: tuple[str, ...], form: str | None, output: str | None, **given: Any) -> None:
     """Print a table of each SYSTEM at each probability.
 
@@ -88,8 +86,6 @@ def sweep(systems: tuple[str, ...], form: str | None, output: str | None, **give
     if output is not None:
         output = saving.check_target(output)
         form = form or format_of(output, "; or give --format")
-    if given["memory"] is not None:
-        budget.set_memory_budget(given["memory"])
     lists = {
         key: read_values(given[key], f"--{key}", whole=key in _LETTERS)
         for key in (*_LETTERS, "p", "q")
@@ -97,10 +93,9 @@ def sweep(systems: tuple[str, ...], form: str | None, output: str | None, **give
     }
     variable, points = read_axis(lists.pop("p", None), lists.pop("q", None))
     digits = options.read_accuracy(given["digits"], given["exact"])
-    model = {key: given[key] for key in ("top", "mission_time")}
-    members = _members(systems, lists, model, len(points))
+    members = _members(systems, lists, given["model"], len(points))
     try:
-        with display.showing_progress(), _executor(given["workers"], given["scheduler"]) as pool:
+        with _executor(given["workers"], given["scheduler"]) as pool:
             table = fill(members, variable, points, given["of"], digits, pool)
     except KeyboardInterrupt as stop:
         if isinstance(stop, Interrupted):
@@ -131,24 +126,22 @@ def _members(
             "as in consecutive-k-out-of-n:F"
         )
     require_cells(points * sum(prod(len(lists[key]) for key in own) for own in names.values()))
-    has_file = any(map(_is_file, texts))
+    has_file = any(map(options.is_path, texts))
     members = []
     for text, letters in names.items():
-        own = model if _is_file(text) or not has_file else {}
-        if letters and not any(own.values()):
+        own = model if options.is_path(text) or not has_file else {}
+        if letters and not own:
             members += _filled(text, {letter: lists[letter] for letter in letters})
         else:
-            system = options._read_system(text, (), own)
-            members.append(Member.of(system, f"{system} ({text})" if _is_file(text) else None))
+            system = options.read_system(text, **own)
+            members.append(
+                Member.of(system, f"{system} ({text})" if options.is_path(text) else None)
+            )
     return members
 
 
-def _is_file(text: str) -> bool:
-    return not text.lower().startswith(PREFIX) and options._is_path(text)
-
-
 def _letters(text: str) -> list[str]:
-    if text.lower().startswith(PREFIX) or _is_file(text):
+    if text.lower().startswith(PREFIX) or options.is_path(text):
         return []
     return list(dict.fromkeys(_LETTER.findall(text.lower())))
 
@@ -201,6 +194,7 @@ def _follow_parent() -> None:
 
 def _write(table: Sweep, form: str | None, output: str | None) -> None:
     text = table._written(form or "text")
+    display.clear()
     if output is None:
         click.echo(text, nl=False)
         return

@@ -4,13 +4,12 @@ import json
 import os
 import re
 from collections.abc import Callable, Iterator
-from contextvars import Context
 from functools import cache
 from typing import Any, NamedTuple
 
 import click
 
-from symrel import budget, progress
+from symrel import progress
 from symrel.algebra.escaping import printable
 from symrel.analysis import verification
 from symrel.analysis.verification import Verdict
@@ -47,9 +46,7 @@ class _Result(NamedTuple):
 @click.option("--float", "as_float", is_flag=True, help="Read a claim as a printed double.")
 @click.option("--rtol", metavar="X", help="The relative tolerance (default for floats: 1e-12).")
 @options.table
-@click.option("--top", metavar="GATE", help="The top gate of a model file.")
-@click.option("--mission-time", metavar="HOURS", help="Its mission time (default: 8760).")
-@click.option("--memory", metavar="SIZE", help="The memory budget, such as 8GB.")
+@options.on_models
 @options.as_json
 def verify(
     words: tuple[str, ...], of: str, as_float: bool, rtol: str | None, as_json: bool, **given: Any
@@ -72,28 +69,25 @@ def verify(
     for word in words:
         if re.match(r"-(?![\d.]|inf|nan)", word, re.IGNORECASE):
             raise click.NoSuchOption(word.partition("=")[0])
-    if (memory := given.pop("memory")) is not None:
-        budget.set_memory_budget(memory)
     verification.read_rtol(rtol)
-    model = {name: given.pop(name) for name in ("top", "mission_time")}
+    model = given.pop("model")
 
     def judge(system: System, text: str, is_float: bool = False, **asked: Any) -> Verdict:
         asked = {"of": of, "rtol": rtol} | {k: v for k, v in asked.items() if v is not None}
         claimed = read_double(text) if as_float or is_float else text
         return verification.verify(system, claimed, **asked)
 
-    with display.showing_progress():
-        if len(words) == 1:
-            status = _verify_table(words[0], judge, model, given, as_json)
+    if len(words) == 1:
+        status = _verify_table(words[0], judge, model, given, as_json)
+    else:
+        system = options.read_system(*words[:-1], **model)
+        system, chances = options.read_probabilities(system, **given)
+        verdict = judge(system, words[-1], **chances)
+        if as_json:
+            display.show_json(system, **_fields(verdict))
         else:
-            system = options._read_system(words[0], words[1:-1], model)
-            system, chances = options.read_probabilities(system, **given)
-            verdict = judge(system, words[-1], **chances)
-            if as_json:
-                display.show_json(system, **_fields(verdict))
-            else:
-                display.show(display.heading(system), str(verdict))
-            status = 0 if verdict else 1
+            display.show(display.heading(system), str(verdict))
+        status = 0 if verdict else 1
     click.get_current_context().exit(status)
 
 
@@ -127,9 +121,9 @@ def _verify_table(
 
 def _is_system(text: str) -> bool:
     """Whether a lone argument is no table, but a system that lacks its claim."""
-    if text.lower().endswith((".xml", ".opsa", ".mef")) or text.lower().startswith(PREFIX):
+    if text.lower().endswith(options.MODEL_FILES) or text.lower().startswith(PREFIX):
         return True
-    return not options._is_path(text) and not re.search(r"\.[a-zA-Z]+$", text)
+    return not options.is_path(text) and not re.search(r"\.[a-zA-Z]+$", text)
 
 
 def _results(
@@ -139,8 +133,8 @@ def _results(
     def read_system(text: str) -> System | str:
         """A name, or a model file whose path starts from the table's folder, or the problem."""
         try:
-            if not text.lower().startswith(PREFIX) and options._is_path(text):
-                return options._read_system(os.path.join(folder, text), (), model)
+            if options.is_path(text):
+                return options.read_system(os.path.join(folder, text), **model)
             return parse(text)
         except SymrelError as error:
             return str(error)
@@ -160,8 +154,8 @@ def _results(
     progress.begin("claims", 0)
     for row in progress.track(rows, len(rows)):
         for entry in claims.entries(row):
-            # An empty context has no listener: the progress shown is that of the table.
-            outcome = Context().run(judged, entry) if isinstance(entry, Entry) else entry.problem
+            with progress.listening(None):  # The progress shown is that of the table.
+                outcome = judged(entry) if isinstance(entry, Entry) else entry.problem
             yield _Result(entry, outcome)
 
 

@@ -9,7 +9,6 @@ from typing import NamedTuple
 from symrel.algebra.numbers import Rational
 from symrel.analysis.verification.claim import read_claim
 from symrel.errors import InputError, SymrelError, shown
-from symrel.formats.components import _column_called, _kind, _listed
 from symrel.formats.tables.cells import (
     holds_percentages,
     is_number,
@@ -17,6 +16,7 @@ from symrel.formats.tables.cells import (
     spelled,
     split_number_error,
 )
+from symrel.formats.tables.columns import column_called, kind_of, listed
 from symrel.formats.tables.files import read_table
 from symrel.formats.tables.grid import Absolute, Row, Stored, Table, Unusable, cell_at
 from symrel.formats.tables.header import check_widths
@@ -123,7 +123,7 @@ class Claims:
             return {}, ""
         numbers = {i: self._number(table, i, letter) for i, letter in filled.items()}
         if len({x if filled[i] == "q" else 1 - x for i, x in numbers.items()}) > 1:
-            raise InputError(f"the columns {_listed(table, filled)} disagree")
+            raise InputError(f"the columns {listed(table, filled)} disagree")
         index = min(filled)
         label = f"{filled[index]}={_with_unit(table, index, cells[index])}"
         if not 0 <= numbers[index] <= 1:
@@ -221,9 +221,9 @@ def _number_columns(
         inputs = {index: holds}
     if not inputs and plain is not None:
         # Beside a column of values, "failure probability" can only be that of a component.
-        inputs = {i: kind for i in named if i != plain and (kind := _kind(headings[i]))}
+        inputs = {i: kind for i in named if i != plain and (kind := kind_of(headings[i]))}
     if holds and inputs and holds not in inputs.values():
-        raise table.error(0, f"the heading {_listed(table, inputs)} contradicts --holds {holds}")
+        raise table.error(0, f"the heading {listed(table, inputs)} contradicts --holds {holds}")
     values: dict[int, str | None] = {} if plain is None else {plain: named.get(plain)}
     if column is None:
         values |= {i: of for i, of in named.items() if i not in inputs}
@@ -242,13 +242,13 @@ def _letter(heading: str) -> str | None:
     """Which probability of a component a heading names."""
     if not (match := _OWN.fullmatch(heading_key(heading))):
         return None
-    return match[1] or _kind(heading)
+    return match[1] or kind_of(heading)
 
 
 def _quantity(heading: str) -> str | None:
     """Which probability of a system a heading or a cell names."""
     key = _WHOLE.sub("", heading_key(heading))
-    return _QUANTITY.get(_kind({"r": "p", "u": "q"}.get(key, key)) or "")
+    return _QUANTITY.get(kind_of({"r": "p", "u": "q"}.get(key, key)) or "")
 
 
 def _is_heading(cell: str) -> bool:
@@ -260,7 +260,7 @@ def _best(table: Table, patterns: list[str]) -> int | None:
     for pattern in patterns:
         found = [i for i, h in enumerate(table.headings) if re.fullmatch(pattern, heading_key(h))]
         if len(found) > 1:
-            raise table.error(0, f"the columns {_listed(table, found)} mean the same; rename one")
+            raise table.error(0, f"the columns {listed(table, found)} mean the same; rename one")
         if found:
             return found[0]
     return None
@@ -268,12 +268,12 @@ def _best(table: Table, patterns: list[str]) -> int | None:
 
 def _chosen(table: Table, column: str) -> int:
     if not re.fullmatch("[0-9]{1,3}", column):
-        return _column_called(table, column)
+        return column_called(table, column)
     if not 1 <= int(column) <= len(table.headings):
         raise table.error(0, f"no column {column}; they are 1 to {len(table.headings)}")
     return int(column) - 1
 
 
 def _missing(table: Table, what: str) -> InputError:
-    have = _listed(table, range(len(table.headings)))
+    have = listed(table, range(len(table.headings)))
     return table.error(0, f"among the columns {have}, none is known to hold {what}")

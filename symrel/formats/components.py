@@ -2,11 +2,11 @@
 
 import os
 import re
-from collections.abc import Iterable
 
 from symrel.algebra.numbers import Rational
 from symrel.errors import InputError, shown
 from symrel.formats.tables.cells import is_number, read_column
+from symrel.formats.tables.columns import PROB, column_called, kind_of, listed, same_heading
 from symrel.formats.tables.files import read_table
 from symrel.formats.tables.grid import Table, Unusable, cell_at, option
 from symrel.formats.tables.headings import heading_key, is_percent
@@ -14,19 +14,7 @@ from symrel.formats.tables.json_text import KEY_HEADING
 from symrel.systems.table import ComponentTable
 
 # The patterns match a heading's key: its letters and digits, in lower case.
-_PROB = "prob(?:ability|abilities|s)?"
-_PERIOD = r"(?:(?:per|on|at|in|over|after)?\d*(?:demand|mission|h|hours?|days?|months?|years?))?"
-_KINDS = {
-    letter: re.compile(
-        f"(?:component)?(?:{letter}i?|{letter}?"
-        f"(?:{noun}(?:y|ies)|{event}{_PROB}|(?:p|{_PROB})(?:of)?{event}){_PERIOD}{letter}?)"
-    )
-    for letter, noun, event in (
-        ("q", "unreliabilit", "fail(?:ures?|ing|s)?"),
-        ("p", "reliabilit", "(?:success|survival|work(?:s|ing)?)"),
-    )
-}
-_VALUE = re.compile(f"{_PROB}|values?")
+_VALUE = re.compile(f"{PROB}|values?")
 _THING = "(?:component|comp|part|item|element|unit|device|equipment|asset|node|edge|pump|valve)s?"
 _NAMES = [  # the best first
     re.compile(f"(?:{_THING})?names?"),
@@ -68,7 +56,7 @@ def read_components(
         column = int(column)
 
     def is_heading(cell: str) -> bool:
-        return _same_heading(cell, column) if isinstance(column, str) else _kind(cell) is not None
+        return same_heading(cell, column) if isinstance(column, str) else kind_of(cell) is not None
 
     table = read_table(path, is_heading, sheet=sheet, encoding=encoding, decimal=decimal)
     indexes = _value_columns(table, column)
@@ -83,19 +71,9 @@ def read_components(
             row = next(row for (row, _), a, b in zip(table.rows, q, other, strict=True) if a != b)
             pair = [indexes[0], index]
             raise table.error(
-                row, f"the columns {_listed(table, pair)} disagree; {_choose(table, pair[0])}"
+                row, f"the columns {listed(table, pair)} disagree; {_choose(table, pair[0])}"
             )
     return ComponentTable(tuple(q), None if name_index is None else _names(table, name_index))
-
-
-def _kind(heading: str) -> str | None:
-    """Which probability a heading names: "q", "p" or neither."""
-    key = heading_key(heading)
-    return next((kind for kind, pattern in _KINDS.items() if pattern.fullmatch(key)), None)
-
-
-def _same_heading(heading: str, wanted: str) -> bool:
-    return (heading_key(heading) or heading) == (heading_key(wanted) or wanted)
 
 
 def _value_columns(table: Table, column: str | int | None) -> list[int]:
@@ -105,22 +83,9 @@ def _value_columns(table: Table, column: str | int | None) -> list[int]:
             raise table.error(0, f"no column {shown(column)}; they are 1 to {table.width}")
         return [column - 1]
     if column is not None:
-        return [_column_called(table, column)]
-    known = [i for i, heading in enumerate(table.headings) if _kind(heading)]
+        return [column_called(table, column)]
+    known = [i for i, heading in enumerate(table.headings) if kind_of(heading)]
     return known or [_only_numeric_column(table)]
-
-
-def _column_called(table: Table, wanted: str) -> int:
-    found = [i for i, heading in enumerate(table.headings) if heading == wanted.strip()]
-    found = found or [i for i, text in enumerate(table.headings) if _same_heading(text, wanted)]
-    if len(found) > 1:
-        problem = f"several columns are called {shown(wanted)}"
-        raise table.error(0, f"{problem}; choose one, such as {option('column', found[0] + 1)}")
-    if not found:
-        have = f"the columns are {_listed(table, range(len(table.headings)))}"
-        have = have if any(table.headings) else "the table has no header"
-        raise table.error(0, f"no column is called {shown(wanted)}; {have}")
-    return found[0]
 
 
 def _only_numeric_column(table: Table) -> int:
@@ -134,7 +99,7 @@ def _only_numeric_column(table: Table) -> int:
     if len(numeric) > 1 and numeric[0] == first and _is_numbering(table.column(first)):
         del numeric[0]
     if len(numeric) > 1:
-        problem = f"the columns {_listed(table, numeric)} all hold numbers"
+        problem = f"the columns {listed(table, numeric)} all hold numbers"
         advice = _choose(table, numeric[-1])
         if len(table.rows) == 1 and table.header is None:
             advice = "write one number a line"
@@ -144,7 +109,7 @@ def _only_numeric_column(table: Table) -> int:
 
 
 def _column_kinds(table: Table, indexes: list[int], holds: str | None) -> list[str]:
-    kinds = [kind for index in indexes if (kind := _kind(table.heading(index)))]
+    kinds = [kind for index in indexes if (kind := kind_of(table.heading(index)))]
     heading = table.heading(indexes[0])
     row = table.header[0] if table.header else 0
     if kinds and holds and holds not in kinds:
@@ -170,7 +135,7 @@ def _refuse_data_in_titles(table: Table, index: int) -> None:
     """Stop if what stands above the header may be a component, which would be lost."""
     if table.header is None:
         return
-    certain = _kind(table.heading(index)) is not None
+    certain = kind_of(table.heading(index)) is not None
     for row, cells in table.titles:
         cell = cell_at(cells, index)
         adjacent = row == table.header[0] - 1
@@ -189,7 +154,7 @@ def _refuse_missing_values(table: Table, indexes: list[int], name_index: int | N
             name = "" if name_index is None else cell_at(others, name_index)
             problem = f"{shown(name) if name else 'the component'} has no probability"
             if len(indexes) > 1:
-                problem += f" in column {_listed(table, [index])}; {_choose(table, indexes[0])}"
+                problem += f" in column {listed(table, [index])}; {_choose(table, indexes[0])}"
             elif table.unit != "item":
                 problem += f"; fill it in, or start the {table.unit} with '# ' if it is a note"
             raise table.error(row, problem)
@@ -234,7 +199,7 @@ def _name_column(table: Table, taken: list[int]) -> int | None:
 
 def _could_be_names(table: Table, index: int) -> bool:
     heading, cells = table.heading(index), table.column(index)
-    if _kind(heading) or _NOT_NAMES.fullmatch(heading_key(heading)):
+    if kind_of(heading) or _NOT_NAMES.fullmatch(heading_key(heading)):
         return False
     if index == _first_column(table) and _is_numbering(cells):
         return True
@@ -266,11 +231,6 @@ def _names(table: Table, index: int) -> tuple[str, ...]:
     if _SUMMARY.fullmatch(name):
         raise table.error(row, f"{shown(name)} looks like a summary; delete or rename it")
     return tuple(map(str, rows))
-
-
-def _listed(table: Table, indexes: Iterable[int]) -> str:
-    labels = [shown(text) if (text := table.heading(i)) else str(i + 1) for i in indexes]
-    return ", ".join(labels if len(labels) <= 12 else [*labels[:12], "..."])
 
 
 def _choose(table: Table, index: int) -> str:

@@ -164,7 +164,8 @@ class _Simulation:
         seconds, limits = clock.monotonic() - self.began, self.settings
         shares = done, seconds / limits.max_seconds, self._events() / limits.max_events
         if seconds > _QUIET_SECONDS:
-            progress.report(label, min(1, max(shares)))
+            progress.begin(label, 0)
+            progress.advance(min(1, max(shares)))
 
     def _events(self) -> int:
         return self.pilot_events + (self.tally.events if self.tally else 0)

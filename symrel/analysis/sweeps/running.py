@@ -6,7 +6,6 @@ from collections.abc import Generator, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExecutor, wait
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
-from contextvars import Context
 from typing import Any, NamedTuple, TypeAlias
 
 from symrel import budget, progress, workers
@@ -49,8 +48,8 @@ def outcomes(jobs: Mapping[int, Job], executor: Executor | None) -> _Results:
 
 def _answer(job: Job) -> Outcome:
     try:
-        # An empty context has no listener, which follows the table and not the single cell.
-        return Outcome(Context().run(getattr(job.system, job.of), **job.options))
+        with progress.listening(None):  # The progress shown is that of the table.
+            return Outcome(getattr(job.system, job.of)(**job.options))
     except SymrelError as error:
         return Outcome(error=str(error))
     except Exception as error:  # A Rule runs the user's own code.
@@ -100,8 +99,7 @@ class _Run:
             while waiting and not lost and len(running) < ahead:
                 index = waiting.popleft()
                 running[_submit(executor, self._jobs[index])] = index
-            if listener := progress._listener.get():
-                listener.advance(self._done / len(self._jobs))
+            progress.advance(self._done / len(self._jobs))
             wait(running, _TICK_SECONDS, FIRST_COMPLETED)
             for future in [future for future in running if future.done()]:
                 index = running.pop(future)

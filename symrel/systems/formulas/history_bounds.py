@@ -15,6 +15,7 @@ from symrel.errors import InputError, shown
 from symrel.systems.formulas.history_pass import history_estimate
 
 _Interval = tuple[Rational, Rational]
+_PROVEN = "The work grows with n. The proven bounds, without history or uncertainty, take any n."
 _ZERO = mpq(0), mpq(0)
 
 
@@ -25,7 +26,7 @@ def history_bounds(k: int, r: int, n: int, q: Rational, history: int) -> _Interv
         raise InputError(f"history must be at most the window r = {shown(r)}, not {shown(history)}")
     if known := _without_history(k, r, n, q):
         return known
-    advice = "Each step down in history halves the work."
+    advice = "Each step down in history halves the work." if history else _PROVEN
     estimate = history_estimate(k, r, n, q, history, advice)
     before = history_estimate(k, r, n, q, history - 1, advice) if 0 < history < r else _ZERO
     return _bounds(estimate, before, r - history)
@@ -43,7 +44,7 @@ def refined_history_bounds(
         raise InputError(f"uncertainty must be at least 0, not {shown(uncertainty)}")
     if known := _without_history(k, r, n, q):
         return *known, 0
-    history, before, advice = 0, _ZERO, ""
+    history, before, advice = 0, _ZERO, _PROVEN
     while True:
         estimate = history_estimate(k, r, n, q, history, advice)
         lower, upper = _bounds(estimate, before, r - history)

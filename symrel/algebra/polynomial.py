@@ -62,7 +62,7 @@ class Polynomial:
     def _coefficients(self) -> list[Any]:
         return [int(c.p) if c.q == 1 else from_fmpq(c) for c in self._flint.coeffs()] or [0]
 
-    def as_fraction(self) -> tuple[fmpz_poly, fmpz]:
+    def _as_fraction(self) -> tuple[fmpz_poly, fmpz]:
         """A FLINT polynomial with integer coefficients, and the integer that divides it."""
         return self._flint.numer(), self._flint.denom()
 
@@ -76,7 +76,7 @@ class Polynomial:
 
     def __call__(self, value: object, *, digits: int | None = None) -> Any:
         """The exact value at `value`, or an `Enclosure` of it with `digits`."""
-        top, bottom = self.as_fraction()
+        top, bottom = self._as_fraction()
         if isinstance(value, Polynomial):
             self._require(value, self.degree, "This composition")
             return Polynomial(self._flint(value._flint), value._variable)
@@ -99,7 +99,7 @@ class Polynomial:
 
     def _require(self, base: "Polynomial", exponent: int, job: str) -> None:
         ring = Polynomials()
-        top, bottom = base.as_fraction()
+        top, bottom = base._as_fraction()
         words = ring.words([(top, ring.of(bottom - 1))], budget.magnitude(max(exponent, 1)))
         budget.require(budget.Cost(ring.product_steps(words), 80 * words), job)
 

@@ -277,7 +277,7 @@ class Recurrence:
             polynomials = [
                 v if isinstance(v, Polynomial) else Polynomial([v]) for v in self._values
             ]
-            fractions = [(top, ring.of(b)) for top, b in map(Polynomial.as_fraction, polynomials)]
+            fractions = [(top, ring.of(b)) for top, b in map(Polynomial._as_fraction, polynomials)]
         else:
             values = [v.as_expr() if isinstance(v, Polynomial) else v for v in self._values]
             ring, fractions = scalars.lift(values)

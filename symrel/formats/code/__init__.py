@@ -11,7 +11,7 @@ from symrel.systems.system import System
 
 
 def export_code(
-    thing: System | Polynomial | Recurrence,
+    source: System | Polynomial | Recurrence,
     language: str = "python",
     *,
     name: str | None = None,
@@ -19,7 +19,7 @@ def export_code(
     variable: str | None = None,
     identical: bool | None = None,
 ) -> str:
-    """The source of a "python" or "c" function that computes `thing` in doubles.
+    """The source of a "python" or "c" function that computes `source` in doubles.
 
     It only adds and multiplies numbers of one sign, so a tiny result keeps its digits. Its comment
     states a proven bound on the rounding error. Where no such form is found, this raises.
@@ -43,17 +43,19 @@ def export_code(
             )
         if writer.is_reserved(name):
             raise InputError(f"the name {shown(name)} is taken in {writer.LANGUAGE}; use another")
-    if isinstance(thing, System):
-        function = of_system(thing, of, variable, identical)
-    elif not isinstance(thing, Polynomial | Recurrence):
-        hint = "; symrel.parse reads a name" if isinstance(thing, str) else ""
+    if isinstance(source, System):
+        function = of_system(source, of, variable, identical)
+    elif not isinstance(source, Polynomial | Recurrence):
+        hint = "; symrel.parse reads a name" if isinstance(source, str) else ""
         raise InputError(
-            f"a system, a Polynomial or a Recurrence is needed, not {shown(thing)}{hint}"
+            f"a system, a Polynomial or a Recurrence is needed, not {shown(source)}{hint}"
         )
     elif (of, variable, identical) != (None, None, None):
         raise InputError(
-            f"of, variable and identical are for systems; a {type(thing).__name__} has fixed them"
+            f"of, variable and identical are for systems; a {type(source).__name__} has fixed them"
         )
     else:
-        function = of_polynomial(thing) if isinstance(thing, Polynomial) else of_recurrence(thing)
+        function = (
+            of_polynomial(source) if isinstance(source, Polynomial) else of_recurrence(source)
+        )
     return str(writer.source(name or function.name, function, comment(function, writer.REFUSAL)))

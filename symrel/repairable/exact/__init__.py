@@ -6,15 +6,13 @@ from typing import Any
 from gmpy2 import mpq
 
 from symrel.algebra.enclosure import enclose, read_digits
-from symrel.algebra.scalars import Scalar, all_rational
+from symrel.algebra.scalars import Scalar
 from symrel.errors import InputError, TooLargeError, shown
 from symrel.repairable.exact import independent, means, transient
 from symrel.repairable.exact.chain import build
 from symrel.repairable.exact.rules import Rules, is_exponential
 from symrel.repairable.exact.sizes import TRY_SIMULATE, predict
 from symrel.repairable.model import Repairable
-
-_DIGITS = 15
 
 
 def exact(model: Repairable, measure: str, time: Scalar | None, digits: int | None) -> Any:
@@ -28,11 +26,7 @@ def exact(model: Repairable, measure: str, time: Scalar | None, digits: int | No
         raise TooLargeError(f"{error} {TRY_SIMULATE}") from None
     if value is None:
         value = _by_chain(model, measure, time, digits)
-    if type(value) is not mpq and not isinstance(value, float):
-        return value
-    if digits is None or value == math.inf:
-        return value
-    return enclose(value, digits)
+    return enclose(value, digits) if digits and type(value) is mpq else value
 
 
 def _by_chain(model: Repairable, measure: str, time: Scalar | None, digits: int | None) -> Any:
@@ -49,9 +43,10 @@ def _by_chain(model: Repairable, measure: str, time: Scalar | None, digits: int 
     if digits is None:
         means.check_fraction(rules, size.states, job)
     chain = build(rules, size, job)
+    job = f"{job}, from a chain of {len(chain.moves)} states,"
     if time is None:
         return means.solve(chain, measure, digits, job)
-    return transient.solve(chain, time, digits or _DIGITS, job)
+    return transient.solve(chain, time, digits or independent.DIGITS, job)
 
 
 def _read_digits(model: Repairable, time: Scalar | None, digits: int | None) -> int | None:
@@ -65,7 +60,7 @@ def _read_digits(model: Repairable, time: Scalar | None, digits: int | None) -> 
         raise InputError(f"{what} numbers, but {shown(symbolic)} is symbolic")
     if digits is not None:
         return read_digits(digits)
-    return None if time is None and (symbolic is not None or all_rational(numbers)) else _DIGITS
+    return independent.digits_for(numbers, None) if time is None else independent.DIGITS
 
 
 def _evident(model: Repairable, measure: str, time: Scalar | None) -> Any:

@@ -15,6 +15,7 @@ Rows: TypeAlias = list[dict[int, Element]]
 """For each state, the rate at which it goes to each other one."""
 
 _ABSORBED: State = -1, 0, (), 0
+_MANY_STATES = 1000
 
 
 class Chain(NamedTuple):
@@ -71,6 +72,8 @@ def _lumped(chain: Chain) -> Chain:
     laws, load and policy share, and assumes none.
     """
     classes = _numbered(zip(chain.levels, chain.down, strict=True))
+    if len(classes) > _MANY_STATES:
+        classes = _split_by_hashing(chain, classes)
     while (count := max(classes) + 1) < len(classes):
         finer = _numbered(
             (own, _merged(moves, classes)) for own, moves in zip(classes, chain.moves, strict=True)
@@ -85,6 +88,22 @@ def _lumped(chain: Chain) -> Chain:
             )
         classes = finer
     return chain
+
+
+def _split_by_hashing(chain: Chain, first: list[int]) -> list[int]:
+    """The same splitting, vectorised on hashes. A collision only leaves a class to split later."""
+    import numpy as np
+
+    sources = np.repeat(np.arange(len(first)), [len(moves) for moves in chain.moves])
+    targets, labels, counts = np.array([move for moves in chain.moves for move in moves]).T
+    random = np.random.default_rng(0).bit_generator.random_raw
+    weights = random(len(chain.rates))[labels] * counts.astype(np.uint64)
+    classes, count = np.array(first), 0
+    while count < (count := classes.max() + 1):
+        hashes = random(count)[classes]
+        np.add.at(hashes, sources, weights * random(count)[classes[targets]])
+        classes = np.unique(hashes, return_inverse=True)[1]
+    return _numbered(zip(first, classes.tolist(), strict=True))
 
 
 def _numbered(keys: Iterable[Hashable]) -> list[int]:

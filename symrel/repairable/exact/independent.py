@@ -11,7 +11,7 @@ from symrel.algebra.enclosure import prove
 from symrel.algebra.scalars import Scalar, all_rational, plain
 from symrel.analysis.importance import _ratios
 from symrel.analysis.laws import Exponential, Law, Lognormal, Weibull
-from symrel.analysis.lifetime import mttf
+from symrel.analysis.lifetime import _exponentials, mttf
 from symrel.repairable.exact.rules import is_exponential, rate_of
 from symrel.repairable.model import Repairable
 from symrel.shannon.weights import Trial, Weights
@@ -19,7 +19,9 @@ from symrel.systems.chances import Chances
 from symrel.systems.system import System
 
 DIGITS = 15
-_SIMPLE_ROOT = 12
+# SymPy works out powers and gamma functions of rationals, however long the result. Past these
+# sizes they are left to balls.
+_SIMPLE_POWER, _SIMPLE_GAMMA = 12, 10**4
 
 
 def solve(model: Repairable, measure: str, time: Scalar | None, digits: int | None) -> Any:
@@ -45,17 +47,19 @@ def solve(model: Repairable, measure: str, time: Scalar | None, digits: int | No
     failing, frequencies = map(
         list, zip(*map(cache(lambda pair: _steady(*pair)), laws), strict=True)
     )
-    digits = _digits_for(failing + frequencies, digits)
+    digits = digits_for(failing + frequencies, digits)
     if measure == "unavailability":
         return system._probability(True, Chances(tuple(failing)), digits, "auto")
     return _mtbf(system, failing, frequencies, digits)
 
 
-def _digits_for(values: list[Scalar], digits: int | None) -> int | None:
+def digits_for(values: list[Scalar], digits: int | None) -> int | None:
     """An irrational number is given as digits, even if none were asked for."""
-    if digits or all_rational(values) or any(getattr(v, "free_symbols", None) for v in values):
-        return digits
-    return DIGITS
+    return digits if digits or all_rational(values) or _is_symbolic(values) else DIGITS
+
+
+def _is_symbolic(values: list[Scalar]) -> bool:
+    return any(getattr(value, "free_symbols", None) for value in values)
 
 
 def _loaded(law: Law, factor: Scalar) -> Law:
@@ -67,20 +71,33 @@ def _loaded(law: Law, factor: Scalar) -> Law:
     return law
 
 
+def _is_awkward(exponent: Scalar) -> bool:
+    return type(exponent) is mpq and max(exponent.numerator, exponent.denominator) > _SIMPLE_POWER
+
+
 def _power(base: Scalar, exponent: Scalar) -> Scalar:
     from symrel.algebra.symbolic import expr, power
 
-    base, exponent = expr(base), expr(exponent)
-    simple = exponent.is_Rational and max(abs(exponent.p), exponent.q) <= _SIMPLE_ROOT
-    return base**exponent if simple or (base * exponent).free_symbols else power(base, exponent)
+    awkward = _is_awkward(exponent) and not _is_symbolic([base])
+    return (power if awkward else pow)(expr(base), expr(exponent))
 
 
 def _mttf(system: System, lifetimes: list[Law], digits: int | None) -> Any:
-    shapes = {None if isinstance(x, Lognormal) else x._rate_and_shape()[1] for x in lifetimes}
-    if None in shapes or len(shapes) > 1:
+    pairs = [law._rate_and_shape() for law in lifetimes if not isinstance(law, Lognormal)]
+    if len(pairs) < len(lifetimes) or len({shape for _, shape in pairs}) > 1:
         return None
+    rates, shape = [rate for rate, _ in pairs], pairs[0][1]
+    if _is_awkward(shape) and not _is_symbolic(rates):
+        unit, terms = _exponentials(system, [_power(rate, shape) for rate in rates])
+
+        def integral(_: int) -> arb:
+            root = scalars.to_ball(1 / shape)
+            parts = (c / scalars.to_ball(unit * e) ** root for e, c in terms)
+            return arb((1 + root).gamma() * sum(parts))
+
+        return prove(integral, digits or DIGITS)
     value = plain(mttf(system, lifetime=lifetimes if len(lifetimes) > 1 else lifetimes[0]))
-    digits = _digits_for([value], digits)
+    digits = digits_for([value], digits)
     return value if digits is None else prove(lambda _: scalars.to_ball(value), digits)
 
 
@@ -119,8 +136,7 @@ def _mean(law: Law) -> Scalar:
     if isinstance(law, Lognormal):
         return sympy.exp(expr(law.mu + law.sigma**2 / 2))
     rate, shape = map(expr, law._rate_and_shape())
-    # SymPy expands the gamma function of whole and half numbers, however large.
-    expand = not shape.is_Rational or shape * _SIMPLE_ROOT > 1
+    expand = not shape.is_Rational or shape * _SIMPLE_GAMMA > 1
     return sympy.gamma(1 + 1 / shape, evaluate=bool(expand)) / rate
 
 

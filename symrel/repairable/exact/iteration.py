@@ -14,8 +14,10 @@ import numpy as np
 from flint import arb
 from numpy.typing import NDArray
 
-from symrel.algebra.enclosure import bits_for, precision
+from symrel import progress
+from symrel.algebra.enclosure import precision
 from symrel.repairable.exact.chain import Rows
+from symrel.repairable.exact.costs import BITS_PER_ROUND
 
 Vector: TypeAlias = NDArray[np.float64]
 
@@ -24,7 +26,7 @@ _LEAST_GAIN = 4
 
 
 class Sparse:
-    """A matrix of Python integers that has an entry in every row."""
+    """A matrix of integers of any length, which has an entry in every row."""
 
     def __init__(self, rows: Rows) -> None:
         lengths = [len(row) for row in rows]
@@ -39,20 +41,20 @@ class Sparse:
 
 
 def average(
-    rows: Rows, rewards: list[int], levels: list[int], digits: int, rounds: int
+    rows: Rows, rewards: list[int], levels: list[int], bits: int, rounds: int
 ) -> arb | None:
-    """The long-run average to these digits, or None if floats stall or use up their `rounds`."""
+    """The long-run average to `bits` bits, or None if floats stall or `rounds` run out."""
     rates = Sparse(rows)
     outflows = rates @ np.ones(len(rows), object)
     rate_bits = outflows.max().bit_length()
     solve = _solver(rates, rate_bits, np.array(levels))
     # The average is that of (centre + rest) / 2**scale.
     centre, rest, scale, previous = 0, np.array(rewards, object), 0, math.inf
-    for _ in range(rounds):
+    for _ in progress.track(range(rounds), bits // BITS_PER_ROUND + 2):
         centre, rest = centre + rest[0], rest - rest[0]
         spread = abs(rest).max()
-        if spread << bits_for(digits) + 2 <= centre:
-            with precision(bits_for(digits) + 64):
+        if spread << bits + 2 <= centre:
+            with precision(bits + 64):
                 return arb(centre, spread) / arb(2) ** scale
         if (size := spread.bit_length() - scale) > previous - _LEAST_GAIN:
             return None
@@ -89,8 +91,9 @@ def _solver(rates: Sparse, rate_bits: int, levels: NDArray[Any]) -> Callable[[Ve
 
     def apply(f: Vector) -> Vector:
         h = sweep(f)
-        change: Vector = np.bincount(sources, entries * (h[sources] - h[targets]))
-        return change - float(change[0])
+        change: NDArray[Any] = np.bincount(sources, entries * (h[sources] - h[targets]))
+        change -= change[0]
+        return change
 
     return lambda f: sweep(_least_residual(apply, f))
 

@@ -5,53 +5,56 @@ MTBF of the chain in which a failed system is at once as new.
 """
 
 import math
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple
 
 from flint import arb, fmpz_mat
 from gmpy2 import mpq
 
-from symrel import budget, progress
+from symrel import budget
 from symrel.algebra import scalars
-from symrel.algebra.enclosure import Enclosure, bits_for, precision, prove
-from symrel.algebra.rings import (
-    INTEGERS,
-    Balls,
-    Element,
-    Multivariate,
-    Polynomials,
-    Ring,
-    expression_cost,
-)
+from symrel.algebra.enclosure import Enclosure, _fraction, bits_for, enclose, precision, prove
+from symrel.algebra.numbers import Rational
+from symrel.algebra.rings import INTEGERS, Balls, Element, Multivariate, Polynomials, Ring
 from symrel.budget import Cost
-from symrel.repairable.exact import reduction
+from symrel.repairable.exact import costs, reduction
 from symrel.repairable.exact.chain import Chain, Rows
 from symrel.repairable.exact.rules import Rules
-from symrel.repairable.exact.sizes import TRY_SIMULATE
+from symrel.repairable.exact.scaling import Scaling
+from symrel.repairable.exact.sizes import TRY_SIMULATE, begin
 from symrel.shannon.elimination import strong_components
 
 _TRY_DIGITS = f"Proven digits need less: pass digits=15. {TRY_SIMULATE}"
-_TRY_NUMBERS = f"Numbers for some of the symbols need less. {TRY_SIMULATE}"
+_TRY_NUMBERS = f"Numbers in place of symbols need less. {TRY_SIMULATE}"
 # A chain this small is built in about a second, and lumping may shrink it beyond any guess.
-_WORTH_BUILDING = 20_000
-_LOADING_NUMPY = 1e6
+_WORTH_BUILDING = 10_000
+_NO_RIVAL = Cost(math.inf)
 
 
 def check_fraction(rules: Rules, states: float, job: str) -> None:
     """Refuse, before a large chain is built, a fraction that no likely lumping would allow."""
-    if states > _WORTH_BUILDING and len(rules.groups) > 1:
-        symmetries = 2 * len(rules.groups) if rules.model._circular else 2
-        advice = _TRY_DIGITS if scalars.all_rational(rules.rates) else _TRY_NUMBERS
+    groups = len(rules.groups)
+    if states > _WORTH_BUILDING and groups > 1:
         job = f"{job}, from a chain of about {states:.2g} states,"
-        budget.require(_dense_cost(states / symmetries, 8), job, advice)
+        # Turns and reflections merge states only if the policy has no favourite positions.
+        if not rules.waits or rules.queued:
+            states /= 2 * groups if rules.model._circular else 2
+        cost = costs.iteration(costs.iteration_round(states, 4 * states, 0), 16 * states)
+        budget.require(
+            cost, job, _TRY_DIGITS if scalars.all_rational(rules.rates) else _TRY_NUMBERS
+        )
 
 
 def solve(chain: Chain, measure: str, digits: int | None, job: str) -> Any:
     """The measure as an mpq, a SymPy expression or `math.inf`, or to `digits` digits."""
     if not any(chain.down) or (measure == "mttf" and _may_last(chain)):
         return mpq(0) if measure == "unavailability" else math.inf
-    problem = _Average(chain, measure, f"{job}, from a chain of {len(chain.moves)} states,")
-    return problem.exact() if digits is None else problem.proven(digits)
+    average = _Average(chain, measure, job)
+    if digits is not None:
+        return average.proven(digits)
+    return average.fraction() if scalars.all_rational(chain.rates) else average.formula()
 
 
 def _may_last(chain: Chain) -> bool:
@@ -63,87 +66,118 @@ def _may_last(chain: Chain) -> bool:
     )
 
 
+def _lift(chain: Chain) -> tuple[Ring, Element, list[Element]]:
+    """An exact ring, the common denominator of the rates, and their numerators."""
+    ring, fractions = scalars.lift(chain.rates)
+    unit = scalars.common_multiple(ring, (bottom for _, bottom in fractions))
+    return ring, unit, [top * (unit / bottom) for top, bottom in fractions]
+
+
+class _Lifted(NamedTuple):
+    """A chain and its rewards in integers, with every rate multiplied by `unit`."""
+
+    unit: Element
+    rows: Rows
+    rewards: list[Element]
+
+
 class _Average:
     """One measure of one chain, and the routes to it."""
 
     def __init__(self, chain: Chain, measure: str, job: str) -> None:
         self._chain, self._measure, self._job = chain, measure, job
+        self._round = costs.iteration_round(len(chain.moves), chain.entries, max(chain.levels))
 
-    def exact(self) -> Any:
-        """The fraction or the formula, by reduction or by FLINT's dense solver."""
-        ring, unit, rows, rewards = self._lifted()
-        dense = _dense_cost(len(rows), _bits(rows)) if ring is INTEGERS else Cost(math.inf)
-        words = _words(ring, rows)
-        if isinstance(ring, Polynomials | Multivariate):
-            budget.require(
-                expression_cost(ring, _terms(ring, rows)(len(rows))), self._job, _TRY_NUMBERS
-            )
-        order, cost = _plan(rows, lambda absorbed: _exact_product(ring, words(absorbed)), dense)
-        if order is not None:
-            self._begin("state reduction", cost, "")
-            top, bottom = reduction.average(ring, rows, rewards, order)
-        elif ring is INTEGERS:
-            self._begin("linear system", dense, _TRY_DIGITS)
-            top, bottom = _dense(rows, rewards)
-        else:
+    def formula(self) -> Any:
+        """The rational function of symbolic rates."""
+        ring, unit, rates = _lift(self._chain)
+        assert isinstance(ring, Polynomials | Multivariate)
+        scaling = Scaling.of(rates) if isinstance(ring, Multivariate) else None
+        rows, rewards = self._system(list(map(scaling.dropped, rates)) if scaling else rates)
+        budget.require(costs.formula(ring, rows), self._job, _TRY_NUMBERS)
+        steps, cost = costs.reduction_plan(rows, costs.exact_product(ring, rows), _NO_RIVAL)
+        if steps is None:
             raise budget.refusal(cost, self._job, _TRY_NUMBERS)
-        if self._measure != "unavailability":
-            top, bottom = bottom * unit, top
-        if ring is INTEGERS:
-            return mpq(int(top), int(bottom))
-        return scalars.plain(scalars.quotient(ring, top, bottom))
+        begin("state reduction", cost, self._job)
+        top, bottom = reduction.average(ring, rows, rewards, steps)
+        if scaling:
+            top, bottom = scaling.restored(top, bottom, self._measure != "unavailability")
+        return scalars.plain(scalars.quotient(ring, *self._ratio(top, bottom, unit)))
 
-    def proven(self, digits: int) -> Any:
+    def fraction(self, iterate: bool = True) -> Rational:
+        """The exact value for rational rates, by the cheapest of three routes."""
+        unit, rows, rewards = self._lifted
+        size = self._denominator_bits
+        # Two fractions with denominators below B differ by more than 1/B**2.
+        bits = 2 * size + max(rewards).bit_length() + 2
+        dense = costs.dense(len(rows), size)
+        iterating = costs.iteration(self._round, bits) if iterate else _NO_RIVAL
+        rival = min(dense, iterating, key=Cost.share)
+        steps, cost = costs.reduction_plan(rows, costs.exact_product(INTEGERS, rows), rival)
+        if steps is not None:
+            begin("state reduction", cost, self._job)
+            top, bottom = reduction.average(INTEGERS, rows, rewards, steps)
+        elif rival is dense:
+            begin("linear system", dense, self._job, _TRY_DIGITS if iterate else TRY_SIMULATE)
+            top, bottom = _dense(rows, rewards)
+        elif (ball := self._iterated(bits, _TRY_DIGITS)) is None:
+            return self.fraction(iterate=False)
+        else:
+            near = Fraction(*map(int, _fraction(*ball.mid().man_exp()).as_integer_ratio()))
+            top, bottom = near.limit_denominator(2**size).as_integer_ratio()
+        return mpq(*map(int, self._ratio(top, bottom, unit)))
+
+    def proven(self, digits: int) -> Enclosure:
         """Digits by reduction in balls if that is quick, else by iteration if that converges."""
         chain, bits = self._chain, bits_for(digits)
         shape, _ = self._system([1] * len(chain.rates))
-        rational = scalars.all_rational(chain.rates)
-        each = Cost(400 * len(shape) + 20 * chain.entries + 5000 * max(chain.levels))
-        rival = Cost(_LOADING_NUMPY + each.steps * (2 + bits / 30) if rational else math.inf)
-        order, cost = _plan(shape, lambda _: _ball_product(bits), rival)
-        if order is None and rational:
-            if (value := self._iterated(digits, each, rival)) is not None:
-                return value
-            dense = _dense_cost(len(shape), _bits(self._lifted()[2]))
-            order, cost = _plan(shape, lambda _: _ball_product(bits), dense)
-            if order is None and dense.share() <= 1:
-                return self.exact()
-        if order is None:
+        rational, product = scalars.all_rational(chain.rates), costs.ball_product(bits)
+        rival = costs.iteration(self._round, bits) if rational else _NO_RIVAL
+        steps, cost = costs.reduction_plan(shape, lambda _: product, rival)
+        if steps is None and rational:
+            if (ball := self._iterated(bits, TRY_SIMULATE)) is not None:
+                with precision(bits + 64):
+                    top, bottom = self._ratio(ball, 1, self._lifted.unit)
+                    return Enclosure(top / bottom, digits)
+            dense = costs.dense(len(shape), self._denominator_bits)
+            steps, cost = costs.reduction_plan(shape, lambda _: product, dense)
+            if steps is None and dense.share() <= 1:
+                return enclose(self.fraction(iterate=False), digits)
+        if steps is None:
             raise budget.refusal(cost, self._job, TRY_SIMULATE)
-        products = sum(step.products for step in order)
 
         def compute(bits: int) -> arb:
-            self._begin("state reduction", Cost(products * _ball_product(bits).steps), TRY_SIMULATE)
+            dearer = costs.ball_product(bits).steps / product.steps
+            begin("state reduction", Cost(*(dearer * part for part in cost)), self._job)
             rows, rewards = self._system([scalars.to_ball(rate) for rate in chain.rates])
-            top, bottom = reduction.average(Balls(bits), rows, rewards, order)
-            return arb(top / bottom if self._measure == "unavailability" else bottom / top)
+            top, bottom = self._ratio(*reduction.average(Balls(bits), rows, rewards, steps), 1)
+            return arb(top / bottom)
 
         return prove(compute, digits, spare=64)
 
-    def _iterated(self, digits: int, each: Cost, likely: Cost) -> Enclosure | None:
+    def _ratio(self, top: Element, bottom: Element, unit: Element) -> tuple[Element, Element]:
+        """The measure, from the average top/bottom of rates that were multiplied by `unit`."""
+        return (top, bottom) if self._measure == "unavailability" else (bottom * unit, top)
+
+    def _iterated(self, bits: int, advice: str) -> arb | None:
+        begin("iteration", costs.iteration(self._round, bits), self._job, advice)
         from symrel.repairable.exact import iteration
 
-        _, unit, rows, rewards = self._lifted(int)
-        self._begin("iteration", likely, TRY_SIMULATE)
+        rows = [{target: int(rate) for target, rate in row.items()} for row in self._lifted.rows]
+        rewards = [int(reward) for reward in self._lifted.rewards]
         levels = [level for level in self._chain.levels if level >= 0]
-        value = iteration.average(rows, rewards, levels, digits, int(1 / each.share()))
-        if value is None:
-            return None
-        with precision(bits_for(digits) + 64):
-            return Enclosure(value if self._measure == "unavailability" else unit / value, digits)
+        return iteration.average(rows, rewards, levels, bits, int(2 / self._round.share()))
 
-    def _begin(self, route: str, cost: Cost, advice: str) -> None:
-        budget.require(cost, self._job, advice)
-        progress.begin(route, cost.steps / budget.STEPS_PER_SECOND)
+    @cached_property
+    def _denominator_bits(self) -> int:
+        """A bound on the average's denominator, which is the weight of all spanning trees."""
+        rows = self._lifted.rows
+        return len(rows).bit_length() + sum(sum(row.values(), 1).bit_length() for row in rows)
 
-    def _lifted(
-        self, convert: Callable[[Element], Any] = lambda rate: rate
-    ) -> tuple[Ring, Element, Rows, list[Element]]:
-        """The system in an exact ring, with time in a unit that clears all denominators."""
-        ring, fractions = scalars.lift(self._chain.rates)
-        unit = scalars.common_multiple(ring, (bottom for _, bottom in fractions))
-        rates = [convert(top * (unit / bottom)) for top, bottom in fractions]
-        return ring, unit, *self._system(rates)
+    @cached_property
+    def _lifted(self) -> _Lifted:
+        _, unit, rates = _lift(self._chain)
+        return _Lifted(unit, *self._system(rates))
 
     def _system(self, rates: Sequence[Element]) -> tuple[Rows, list[Element]]:
         """An irreducible chain with these rates, and the reward in each of its states."""
@@ -163,74 +197,6 @@ class _Average:
                 if state and renewal is not None:
                     row[0] = row.get(0, zero) + renewal
         return rows, rewards
-
-
-def _plan(
-    rows: Rows, product: Callable[[int], Cost], rival: Cost
-) -> tuple[list[reduction.Step] | None, Cost]:
-    """The steps of a reduction and its cost. They are None once it passes `rival` or the budget."""
-    order, cost, limit = [], Cost(0), min(1, rival.share())
-    for step in reduction.steps(rows):
-        order.append(step)
-        steps, memory = product(step.absorbed)
-        cost = Cost(
-            cost.steps + 200 + step.products * steps, max(cost.memory, step.products * memory)
-        )
-        # Later steps are seldom cheaper, and the last have shrinking rows.
-        ahead = max(0, len(rows) - len(order) - len(step.sources)) * step.products * steps
-        if (likely := Cost(cost.steps + ahead / 2, cost.memory)).share() > limit:
-            return None, likely
-    return order, cost
-
-
-def _ball_product(bits: int) -> Cost:
-    return Cost(4 + INTEGERS.product_steps(bits / 32), 600 + bits)
-
-
-def _exact_product(ring: Ring, words: float) -> Cost:
-    """Two products, a division, and a share of a gcd."""
-    return Cost(8 + 6 * ring.product_steps(2 * words), 600 + 100 * words)
-
-
-def _bits(rows: Rows) -> float:
-    return sum(int(sum(row.values())).bit_length() for row in rows) / len(rows)
-
-
-def _words(ring: Ring, rows: Rows) -> Callable[[int], float]:
-    """The size of an entry in a row that stands for so many states."""
-    if not isinstance(ring, Polynomials | Multivariate):
-        bits = _bits(rows)
-        return lambda states: 1 + states * bits / 64
-    terms = _terms(ring, rows)
-    sums = [sum(abs(c) for rate in row.values() for c in rate.coeffs()) for row in rows]
-    bits = sum(int(total).bit_length() for total in sums) / len(rows)
-    return lambda states: terms(states) * (1 + states * bits / 64)
-
-
-def _terms(ring: Polynomials | Multivariate, rows: Rows) -> Callable[[int], float]:
-    """About how many terms a minor of this order has."""
-    count = len(rows)
-    if isinstance(ring, Polynomials):
-        degree = sum(max((rate.degree() for rate in row.values()), default=0) for row in rows)
-        return lambda states: 1 + degree * states / count
-    # A minor takes one monomial from each row. The exponents span a space of some dimension.
-    monomials = [{m for rate in row.values() for m in rate.monoms()} for row in rows]
-    distinct = sorted(set().union(*monomials))
-    if len(distinct) < 2:
-        return lambda _: 1
-    dimension = fmpz_mat(
-        [[a - b for a, b in zip(m, distinct[0], strict=True)] for m in distinct]
-    ).rank()
-    choices = sum(math.log(len(own) or 1) for own in monomials) / count
-    return lambda states: min(
-        budget.magnitude(math.comb(states + dimension, dimension)),
-        math.exp(min(200, choices * states)),
-    )
-
-
-def _dense_cost(states: float, bits: float) -> Cost:
-    states = budget.magnitude(states)
-    return Cost(200 * states + states**3 * (4 + bits) / 500, states**2 * (100 + bits))
 
 
 def _dense(rows: Rows, rewards: list[Element]) -> tuple[Element, Element]:

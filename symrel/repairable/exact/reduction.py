@@ -23,8 +23,6 @@ class Step(NamedTuple):
     sources: list[int]
     """The remaining states that lead to it."""
     products: int
-    absorbed: int
-    """How many states its row stands for, which bounds the degree of the entries."""
 
 
 def steps(rows: Rows) -> Iterator[Step]:
@@ -36,32 +34,35 @@ def steps(rows: Rows) -> Iterator[Step]:
             sources[target].add(state)
 
     def key(state: int) -> tuple[int, int, int]:
-        return len(sources[state]) * len(targets[state]), absorbed[state], state
+        # A path is halved again and again, which keeps most numbers short, not eaten from its end.
+        return max(4, len(sources[state]) * len(targets[state])), depths[state], state
 
-    absorbed, gone = [1] * len(rows), 0
+    depths = [0] * len(rows)
+    gone: set[int] = set()
     heap = sorted(map(key, range(len(rows))))
-    while gone < len(rows) - 1:
-        if (best := heapq.heappop(heap)) != key(state := best[-1]):
+    while len(gone) < len(rows) - 1:
+        best = heapq.heappop(heap)
+        if (state := best[-1]) in gone or best != key(state):
             continue
-        before, after, gone = sources[state], targets[state], gone + 1
+        before, after = sources[state], targets[state]
+        gone.add(state)
         for source in before:
             targets[source] |= after
             targets[source] -= {source, state}
-            absorbed[source] = min(absorbed[source] + absorbed[state], gone + 1)
         for target in after:
             sources[target] |= before
             sources[target] -= {target, state}
         for neighbour in before | after:
+            depths[neighbour] = max(depths[neighbour], depths[state] + 1)
             heapq.heappush(heap, key(neighbour))
         products = sum(len(targets[source]) + 2 for source in before)
-        yield Step(state, list(before), products, absorbed[state])
-        absorbed[state] = 0
+        yield Step(state, list(before), products)
 
 
 def average(
     ring: Ring, rows: Rows, rewards: list[Element], order: list[Step]
 ) -> tuple[Element, Element]:
-    """The long-run average of the rewards in an irreducible chain, as a numerator and denominator."""
+    """The long-run average reward of an irreducible chain, as a numerator and a denominator."""
     left = {
         state: {**row, _TIME: ring.one, _REWARD: reward}
         for state, (row, reward) in enumerate(zip(rows, rewards, strict=True))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from flint import fmpq, fmpq_poly, fmpz_poly
 
-from symrel import budget
+from symrel import budget, progress
 from symrel.algebra.rings import Polynomials
 from symrel.errors import TooLargeError
 from symrel.repairable.exact.rules import Group, Rules
@@ -14,6 +14,7 @@ from symrel.shannon.weights import Trial, Weights
 from symrel.systems.k_out_of_n import Counting
 
 TRY_SIMULATE = "simulate() estimates it for any size and any laws."
+LOADING_NUMPY = 1e6
 
 # So many components that can fail in any combination make more states than any budget holds.
 _HOPELESS = 40
@@ -31,6 +32,12 @@ class Size(NamedTuple):
         return budget.Cost(states * self.each.steps, states * self.each.memory)
 
 
+def begin(route: str, cost: budget.Cost, job: str, advice: str = TRY_SIMULATE) -> None:
+    """Announce a route, or refuse it if it does not fit."""
+    budget.require(cost, job, advice)
+    progress.begin(route, cost.steps / budget.STEPS_PER_SECOND)
+
+
 def predict(rules: Rules, job: str) -> Size:
     """The size of the chain, which is refused if it cannot fit.
 
@@ -42,8 +49,8 @@ def predict(rules: Rules, job: str) -> Size:
     hopeless = _free_to_fail(rules, groups, up_only) >= _HOPELESS
     states = 2.0**_HOPELESS if hopeless else _states(rules, groups, up_only)
     moves = len(groups) + 1
-    steps = 200 + moves * (100 + len(rules.groups) / 20) + rules.system._verdict_steps
-    size = Size(states, budget.Cost(steps, 1000 + 400 * moves))
+    steps = 250 + moves * (50 + len(rules.groups) / 20) + rules.system._verdict_steps
+    size = Size(states, budget.Cost(steps, 2000 + 120 * moves))
     count = f"over {states:.0e}" if hopeless else f"about {states:.2g}"
     budget.require(size.cost(states), f"{job} has a chain of {count} states, which", TRY_SIMULATE)
     return size

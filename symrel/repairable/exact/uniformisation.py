@@ -13,14 +13,16 @@ from typing import Any
 
 import numpy as np
 from flint import arb, ctx
+from gmpy2 import mpz
 from numpy.typing import NDArray
 
 from symrel import progress
-from symrel.algebra.enclosure import bits_for
+from symrel.algebra.enclosure import _floor, bits_for
 from symrel.repairable.exact.chain import Rows
 from symrel.repairable.exact.iteration import Sparse
 
 _CHECK_EVERY = 16
+_MARGIN = 2**20
 
 
 def probability(rows: Rows, down: list[bool], pace: arb, digits: int, jumps: int) -> arb | None:
@@ -31,7 +33,7 @@ def probability(rows: Rows, down: list[bool], pace: arb, digits: int, jumps: int
     """
     bits = ctx.prec
     matrix, slip = _jump_matrix(rows, pace, bits)
-    one, unit = 1 << bits, arb(2) ** -bits
+    one, unit = mpz(1) << bits, arb(2) ** -bits
     up = ~np.array(down)
     absorbing = not any(row for row, is_down in zip(rows, down, strict=True) if is_down)
     values = np.array([one * is_down for is_down in down], object)
@@ -39,16 +41,16 @@ def probability(rows: Rows, down: list[bool], pace: arb, digits: int, jumps: int
     for k in progress.track(range(jumps), jumps):
         following = (matrix @ values) >> bits
         if k % _CHECK_EVERY == 0:
-            rest = (1 - mass) * arb(values.min()).union(arb(values.max()))
+            rest = (1 - mass) * arb(int(values.min())).union(arb(int(values.max())))
             if absorbing and k < pace / 2:
                 lasting = _lasting(one - values[up], one - following[up], slip, pace, k, mass)
-                rest = min(rest, (1 - mass) * one - lasting, key=arb.rad)
-            # The pace's bits go in the weights, and in raising a factor to that power.
-            noise = slip * (k + 1) * (pace + 1) * 16
+                rest = min(rest, (1 - mass) / unit - lasting, key=arb.rad)
+            # Near the rounding errors, only more precision helps.
+            noise = slip * (k + 1) * (pace + 1) * _MARGIN
             value = total + rest
             if rest.rad() < noise or value.rel_accuracy_bits() > bits_for(digits) + 1:
                 return (value + arb(0, slip * k)) * unit
-        total += weight * values[0]
+        total += weight * int(values[0])
         mass += weight
         weight *= pace / (k + 1)
         values = following
@@ -60,10 +62,12 @@ def _jump_matrix(rows: Rows, pace: arb, bits: int) -> tuple[Sparse, int]:
     scale, slip, fixed = arb(2) ** bits / pace, 0, []
     for state, row in enumerate(rows):
         balls = [rate * scale for rate in row.values()]
-        entries = [int(ball.mid().floor().unique_fmpz()) for ball in balls]
+        entries = [mpz(_floor(ball)) for ball in balls]
         error = sum((ball.rad() + 1 for ball in balls), arb(1))
-        slip = max(slip, int(error.upper().ceil().unique_fmpz()))
-        fixed.append({**dict(zip(row, entries, strict=True)), state: (1 << bits) - sum(entries)})
+        slip = max(slip, _floor(error.upper()) + 1)
+        fixed.append(
+            {**dict(zip(row, entries, strict=True)), state: (mpz(1) << bits) - sum(entries)}
+        )
     return Sparse(fixed), slip
 
 
@@ -75,9 +79,9 @@ def _lasting(now: NDArray[Any], then: NDArray[Any], slip: int, pace: arb, k: int
     """
     bits = ctx.prec
     if now.min() > 0:
-        low = arb((((then - slip) << bits) // now).min()) / 2**bits
-        high = arb(min(2**bits, (((then + slip) << bits) // now).max() + 1)) / 2**bits
+        low = arb(int((((then - slip) << bits) // now).min())) / 2**bits
+        high = arb(min(2**bits, int((((then + slip) << bits) // now).max()) + 1)) / 2**bits
         if low > 0:
             least = ((pace * (low - 1)).exp() - mass) / low**k
-            return arb(now[0]) * least.union((pace * (high - 1)).exp() / high**k)
+            return arb(int(now[0]) * least.union((pace * (high - 1)).exp() / high**k))
     return arb(0, 2**bits)

@@ -44,9 +44,8 @@ def solve(model: Repairable, measure: str, time: Scalar | None, digits: int | No
             return None
         failing = [_down_at(time, *pair) for pair in laws]
         return system._probability(True, Chances(tuple(failing)), digits, "auto")
-    failing, frequencies = map(
-        list, zip(*map(cache(lambda pair: _steady(*pair)), laws), strict=True)
-    )
+    steady = {pair: _steady(*pair) for pair in set(laws)}
+    failing, frequencies = ([steady[pair][part] for pair in laws] for part in (0, 1))
     digits = digits_for(failing + frequencies, digits)
     if measure == "unavailability":
         return system._probability(True, Chances(tuple(failing)), digits, "auto")

@@ -16,7 +16,7 @@ from symrel.repairable.exact.sizes import LOADING_NUMPY, begin
 # Both routes bound the absolute error. These bits serve values down to 1e-30 at the first try.
 _SPARE = 100
 # Waiting for a chain to settle may take this many times the guess, or this share of the budget.
-_PATIENCE, _PATIENT_SHARE = 4, 0.05
+_PATIENCE, _PATIENT_SHARE = 4, 0.25
 
 
 def solve(chain: Chain, time: Scalar, digits: int, job: str) -> Enclosure:

@@ -117,8 +117,9 @@ def _down_at(time: Scalar, lifetime: Law, repair: Law | None) -> Scalar:
     return expr(lifetime.rate) / both * (1 - sympy.exp(-both * expr(time)))
 
 
-def _steady(lifetime: Law, repair: Law) -> tuple[Scalar, Scalar]:
+def _steady(lifetime: Law, repair: Law | None) -> tuple[Scalar, Scalar]:
     """The share of time for which one component is down, and how often it fails."""
+    assert repair is not None
     if lifetime == Exponential(0):
         return mpq(0), mpq(0)
     working, mending = _mean(lifetime), _mean(repair)

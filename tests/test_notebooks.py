@@ -80,6 +80,7 @@ def shown(cell):
     return [
         "a picture" if "image/png" in out.get("data", {}) else out.get("text") or out.data
         for out in cell.outputs
+        if out.get("name") != "stderr"  # A new machine may say that it builds a font cache.
     ]
 
 

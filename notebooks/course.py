@@ -29,7 +29,7 @@ def check(
     for arguments in calls:
         result = answer(*arguments)
         if result is ...:
-            print(f"Not answered yet. Hint: {hint}")
+            print(f"Not answered yet.\nHint: {hint}")
             return
         call = f"{answer.__name__}({', '.join(map(_short, arguments))})"
         if result is None:

@@ -144,7 +144,7 @@ def test_stored_notebook_reads_well_unexecuted(path):
 
     exercises = tagged(notebook, "exercise")
     assert len(exercises) >= 3
-    assert all(shown(cell)[0].startswith("Not answered yet. Hint: ") for cell in exercises)
+    assert all(shown(cell)[0].startswith("Not answered yet.\nHint: ") for cell in exercises)
     assert {shown(cell)[-1] for cell in with_sliders(notebook)} == {"a picture"}
 
 
@@ -166,7 +166,7 @@ def test_links_lead_somewhere():
         (lambda n: 1e-30, "Not quite: <lambda>(2) gives 1e-30, but should give 2e-30."),
         (lambda n: float("nan"), "Not quite: <lambda>(1) gives nan"),
         (lambda n: None, "Not quite: <lambda>(1) gives None. Is a `return` missing?"),
-        (lambda n: ..., "Not answered yet. Hint: think"),
+        (lambda n: ..., "Not answered yet.\nHint: think"),
     ],
 )
 def test_check_judges_relative_errors_in_every_case(answer, verdict, capsys):

@@ -20,6 +20,7 @@ from symrel import progress
 from symrel.shannon.bdd import connectives
 from symrel.shannon.bdd.building import build
 from symrel.shannon.bdd.costs import Shape
+from symrel.shannon.bdd.diagram import Diagram
 from symrel.shannon.bdd.passes import probability
 from symrel.shannon.weights import Weights
 from symrel.systems import diagrams
@@ -94,7 +95,7 @@ def test_integers_around_the_size_of_a_machine_word(n, total):
 
 
 def test_values_are_dropped_once_no_parent_needs_them():
-    assert sr.Consecutive(3, 150).bdd().frontier_sizes().max() == 4  # Three runs, and failure.
+    assert sr.Consecutive(3, 150)._bdd().frontier_sizes().max() == 4  # Three runs, and failure.
 
 
 def test_a_deep_diagram_overflows_no_stack():
@@ -157,7 +158,7 @@ def test_the_budget_holds_when_the_prediction_is_wrong(n, message):
 
 
 def test_a_pass_checks_the_budget_by_itself():
-    bdd = sr.Window(5, 10, 100).bdd()
+    bdd = sr.Window(5, 10, 100)._bdd()
     sr.set_memory_budget("1MB")
     with pytest.raises(sr.TooLargeError, match="A pass over"):
         probability(bdd, Weights.exact([mpq(1, 10**1000)]), True)
@@ -197,7 +198,7 @@ def test_a_bdd_is_a_small_picklable_value():
     copy = pickle.loads(pickle.dumps(small))
     assert copy.to_dot() == small.to_dot()
     with pytest.raises(ValueError, match="read-only"):
-        copy.works[2] = 0
+        copy._flat.works[2] = 0
 
 
 @given(tables)
@@ -214,5 +215,5 @@ def test_following_the_dot_text_gives_the_verdict(table):
 
 def test_names_are_only_text_in_dot():
     name = 'pump "A"];\n\\N &lt;\x00é\\'
-    text = built(lambda builder: builder.variables[0], [name]).to_dot()
+    text = Diagram(built(lambda builder: builder.variables[0], [name])).to_dot()
     assert r'n0 [label="pump \"A\"];\n\\N &amp;lt; é\\"];' in text

@@ -173,7 +173,7 @@ def test_symbols(system, data):
 @settings(max_examples=60)
 @given(structures())
 def test_the_whole_bdd(system):
-    bdd = system.bdd()
+    bdd = system._bdd()
     assert bdd.components == system.components
     for state, fails in table(system).items():
         node = bdd.root

@@ -136,7 +136,7 @@ def test_every_public_method(family, data, q):
 @given(st.data())
 def test_the_bdd_is_the_reduced_one(family, data):
     system = data.draw(family)
-    bdd, table = system.bdd(), []
+    bdd, table = system._bdd(), []
     for state in brute.states(system):
         node = bdd.root
         while node > 1:

@@ -235,3 +235,15 @@ def test_importance_of_a_wide_window_on_a_short_line(digits):
     worth = sr.importance(system, q=qs, measure="raw", digits=digits)[3]
     truth = system.unreliability(q=[*qs[:2], 1, *qs[3:]], method="dp") / system.unreliability(q=qs)
     assert truth in worth if digits else truth == worth
+
+
+@pytest.mark.parametrize("shape", ["1.2345678", "0.37", "25"])
+def test_a_weibull_shape_with_many_digits(shape):
+    """Two in series are one Weibull component whose hazard is twice as great."""
+    pair, law, s = sr.KOutOfN(1, 2, "F"), sr.Weibull(shape, 1000), float(shape)
+    mean = 1000 * math.gamma(1 + 1 / s) / 2 ** (1 / s)
+    assert float(sr.mttf(pair, lifetime=law, digits=15)) == pytest.approx(mean, rel=1e-13)
+    assert float(sr.mttf(pair, lifetime=[law, law])) == pytest.approx(mean, rel=1e-13)
+    works = math.exp(-2 * 0.7**s)
+    assert float(sr.reliability_at(pair, 700, lifetime=law, digits=15)) == pytest.approx(works)
+    assert sr.reliability_at(pair, 0, lifetime=law) == 1

@@ -90,12 +90,12 @@ class Enclosure:
     @property
     def lower(self) -> Rational:
         """The lower end of the interval, as an exact rational."""
-        return _fraction(*self._middle) - _fraction(*self._radius)
+        return binary_fraction(*self._middle) - binary_fraction(*self._radius)
 
     @property
     def upper(self) -> Rational:
         """The upper end of the interval, as an exact rational."""
-        return _fraction(*self._middle) + _fraction(*self._radius)
+        return binary_fraction(*self._middle) + binary_fraction(*self._radius)
 
     @property
     def _bits(self) -> int:
@@ -217,14 +217,18 @@ def decimal_text(binary: tuple[fmpz, fmpz], digits: int, rounding: str = "neares
         return "0"
     with precision(max(bits_for(digits), mantissa.bit_length()) + 2 * exponent.bit_length() + 64):
         size = arb((abs(mantissa), exponent))
-        leading = _floor(size.log() / arb(10).log()) - 1
+        leading = middle_floor(size.log() / arb(10).log()) - 1
         while True:
             shift = digits - 1 - leading
             scaled = size * arb(10) ** shift if shift >= 0 else size / arb(10) ** -shift
             if rounding == "nearest":
-                whole = _floor(scaled + arb(0.5))
+                whole = middle_floor(scaled + arb(0.5))
             else:
-                whole = _floor(scaled.lower()) if rounding == "down" else -_floor(-scaled.upper())
+                whole = (
+                    middle_floor(scaled.lower())
+                    if rounding == "down"
+                    else -middle_floor(-scaled.upper())
+                )
             text = str(fmpz(whole))
             if len(text) <= digits:
                 break
@@ -239,7 +243,8 @@ def decimal_text(binary: tuple[fmpz, fmpz], digits: int, rounding: str = "neares
     return f"{sign}{text[0]}.{text[1:]}".rstrip(".") + power
 
 
-def _floor(value: arb) -> int:
+def middle_floor(value: arb) -> int:
+    """The floor of a ball's middle."""
     mantissa, exponent = map(int, value.mid().man_exp())
     return mantissa << exponent if exponent >= 0 else mantissa >> -exponent
 
@@ -249,7 +254,8 @@ def _natural_digits(ball: arb) -> int:
     return max(1, int(bits * math.log10(2)))
 
 
-def _fraction(mantissa: fmpz, exponent: fmpz) -> Rational:
+def binary_fraction(mantissa: fmpz, exponent: fmpz) -> Rational:
+    """mantissa * 2**exponent, if the budget allows so long a number."""
     size = budget.magnitude(abs(int(exponent))) / 8
     budget.require(budget.Cost(size, 10 * size), "This end as a fraction", "Use .ball instead.")
     return mpq(int(mantissa)) * mpq(2) ** int(exponent)

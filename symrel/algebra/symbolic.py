@@ -29,6 +29,7 @@ n = sympy.Symbol("n", integer=True)
 _FACTORED_TERMS = 200
 _BALL_DOUBLINGS = 10
 _RANGE_BITS = 256
+_SIMPLE_POWER, _SIMPLE_GAMMA = 12, 10**4
 
 
 class power(sympy.Function):  # type: ignore[misc]
@@ -200,6 +201,19 @@ def check_free_of(values: Sequence[Any], symbol: Expr) -> None:
     """Refuse a user's symbol that would be mistaken for one of ours."""
     if any(str(own) == str(symbol) for value in values for own in expr(value).free_symbols):
         raise InputError(f"the symbol {symbol} is the variable of this result; rename yours")
+
+
+def raised(base: Any, exponent: Any) -> Expr:
+    """base**exponent for a base that is not negative, left as a `power` where SymPy would choke."""
+    base, exponent = expr(base), expr(exponent)
+    awkward = exponent.is_Rational and max(exponent.p, exponent.q) > _SIMPLE_POWER
+    return power(base, exponent) if awkward and base.is_number and base != 0 else base**exponent
+
+
+def gamma(value: Any) -> Expr:
+    """The gamma function, not worked out where that would be a huge factorial."""
+    value = expr(value)
+    return sympy.gamma(value, evaluate=not (value.is_Rational and value > _SIMPLE_GAMMA))
 
 
 def to_ball(value: Any) -> arb:

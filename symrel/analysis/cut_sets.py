@@ -62,7 +62,7 @@ class CutSets:
 
         system, count = self._system, self._system._count
         if not isinstance(system, Structure):
-            return Cuts(count, {count: (range(count), system.bdd())})
+            return Cuts(count, {count: (range(count), system._bdd())})
         whole = modular(system._circuit)
         parts = {count + i: (whole.modules[i].inputs, whole.diagrams[i]) for i in whole.relevant}
         return Cuts(count, parts)

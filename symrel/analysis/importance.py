@@ -86,7 +86,7 @@ def read_measure(measure: object) -> str:
 
 
 def _exact(system: System, weights: Weights, measure: str) -> list[Any]:
-    ratios = _ratios(system, weights, measure)
+    ratios = importance_ratios(system, weights, measure)
     if measure in ("birnbaum", "structural"):
         return [weights.fraction(top, bottom) for top, bottom in ratios]
     infinity = math.inf
@@ -99,7 +99,7 @@ def _proven(system: System, failing: tuple[Any, ...], measure: str, digits: int)
     needed = bits_for(digits)
     for doubling in range(_BALL_TRIES):
         with precision(bits := (needed + 64 + 2 * system._count.bit_length()) << doubling):
-            ratios = _ratios(system, Weights.balls(failing, bits), measure)
+            ratios = importance_ratios(system, Weights.balls(failing, bits), measure)
             balls = [None if bottom == 0 else top / bottom for top, bottom in ratios]
         if all(b is None or (b.is_finite() and b.rel_accuracy_bits() >= needed) for b in balls):
             return [math.inf if b is None else Enclosure(b, digits) for b in balls]
@@ -110,7 +110,9 @@ def _proven(system: System, failing: tuple[Any, ...], measure: str, digits: int)
     return [value if value == math.inf else enclose(value, digits) for value in exact]
 
 
-def _ratios(system: System, weights: Weights, measure: str) -> Iterator[tuple[Element, Element]]:
+def importance_ratios(
+    system: System, weights: Weights, measure: str
+) -> Iterator[tuple[Element, Element]]:
     """Each component's importance as a numerator and a denominator; see `_unlike`."""
     count, wanted = system._count, _unlike(system, weights)
     # Balls would lose a zero or a tiny U0 in the differences below, so they get it directly.
@@ -153,7 +155,7 @@ def _cofactors(
         # A short line reaches few of the automaton's states, and its BDD holds only those.
         from symrel.shannon.bdd.conditional import conditionals
 
-        parts = conditionals(system.bdd(), weights, True, split)
+        parts = conditionals(system._bdd(), weights, True, split)
         return unreliability(), parts[:wanted]
     walk = Walk(system._own_automaton(), weights)
     _announce(system, walk, wanted)

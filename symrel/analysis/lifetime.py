@@ -42,11 +42,11 @@ def reliability_at(
     """
     import sympy
 
-    from symrel.algebra.symbolic import expr
+    from symrel.algebra.symbolic import expr, raised
 
     system, t = read_coherent(system, "reliability over time"), expr(read_amount(time, "time"))
     laws = _read_laws(system, rate, lifetime)
-    failing = {(r, s): 1 - sympy.exp(-((expr(r) * t) ** expr(s))) for r, s in set(laws)}
+    failing = {(r, s): 1 - sympy.exp(-raised(expr(r) * t, s)) for r, s in set(laws)}
     chances = Chances(tuple(scalars.read_scalar(failing[law], "a probability") for law in laws))
     value = system._probability(read_of(of), chances, digits, "auto")
     return expr(value) if digits is None else value
@@ -68,9 +68,9 @@ def mttf(
     hazards: Sequence[Scalar] = [r for r, _ in laws]
     exact = shape == 1 and scalars.all_rational(hazards)
     if not exact:
-        from symrel.algebra.symbolic import expr
+        from symrel.algebra.symbolic import raised
 
-        hazards = [scalars.read_scalar(expr(r) ** expr(shape), "a rate") for r in hazards]
+        hazards = [scalars.read_scalar(raised(r, shape), "a rate") for r in hazards]
     if isinstance(system, Counting) and shape == 1 and len(hazards) == 1 and hazards[0] != 0:
         # While j components work, the next failure takes 1/(j * rate) on average.
         size = 500 * budget.magnitude(system._fatal)
@@ -155,10 +155,10 @@ def _symbolic_integral(unit: Scalar, terms: list[tuple[Any, int]], shape: Scalar
     """The integral of exp(-a t**s) over all t is gamma(1 + 1/s) / a**(1/s)."""
     import sympy
 
-    from symrel.algebra.symbolic import expr
+    from symrel.algebra.symbolic import expr, gamma, raised
 
     size = 5000 * len(terms)
     budget.require(budget.Cost(size, size), f"A SymPy sum of {len(terms)} terms")
     root = 1 / expr(shape)
-    total = sympy.Add(*(c / expr(exponent) ** root for exponent, c in terms))
-    return sympy.gamma(1 + root) * total / sympy.powdenest(expr(unit) ** root, force=True)
+    total = sympy.Add(*(c / raised(exponent, root) for exponent, c in terms))
+    return gamma(1 + root) * total / sympy.powdenest(raised(unit, root), force=True)

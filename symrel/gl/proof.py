@@ -40,7 +40,7 @@ def compare(graph: Graph, components: Sequence[Hashable], system: System) -> Pro
 
     if system._count != graph.count or set(system.components) != set(components):
         raise InputError(f"{shown(system, 100)} does not have the same components as the model")
-    failure = system.bdd()
+    failure = system._bdd()
     steps: float = _NODE_STEPS * failure.size + _GATE_STEPS * graph.size
     steps += _visits(graph, components, failure)
     budget.require(budget.Cost(steps, _NODE_BYTES * failure.size), "The proof of this GL-model")

@@ -10,7 +10,7 @@ from symrel.plot import canvas
 from symrel.plot.drawing import ARROW, Node, Stroke, node, too_many
 from symrel.plot.routing import Arrow, draw_layered
 from symrel.shannon.automaton import Automaton
-from symrel.shannon.bdd.diagram import BDD, FAILS, WORKS
+from symrel.shannon.bdd.diagram import FAILS, WORKS, Diagram
 from symrel.systems.diagrams import blueprint
 from symrel.systems.line import LineSystem, length_text
 from symrel.systems.rule import Rule
@@ -96,12 +96,12 @@ def _state(name: object, failed: bool | None) -> Node:
     return node(name, fills[failed], double=bool(failed))
 
 
-def bdd(source: System | BDD, *, ax: Axes | None = None) -> Axes:
+def bdd(source: System | Diagram, *, ax: Axes | None = None) -> Axes:
     """The reduced ordered BDD of a system, or one that `system.bdd()` returned."""
-    heading = "A BDD" if isinstance(source, BDD) else f"The BDD of {source}"
+    heading = "A BDD" if isinstance(source, Diagram) else f"The BDD of {source}"
     subject = canvas.short(heading, 110)
     advice = "Draw a shorter system or a part of it; bdd().to_dot() writes a BDD of any size."
-    if not isinstance(source, BDD):
+    if not isinstance(source, Diagram):
         if (count := read_system(source)._count) > _MOST_LEVELS:
             raise too_many(subject, f"{length_text(count)} levels", _MOST_LEVELS, advice)
         if _predicted_nodes(source) > _HOPELESS:
@@ -109,19 +109,20 @@ def bdd(source: System | BDD, *, ax: Axes | None = None) -> Axes:
         source = source.bdd()
     if source.size > _MOST_NODES:
         raise too_many(subject, f"{source.size:,} nodes", _MOST_NODES, advice)
+    flat = source._flat
     # Nodes are numbered as they are met from the root, as OxiDD's numbering varies between runs.
-    met, nodes, arrows = [source.root], [], []
+    met, nodes, arrows = [flat.root], [], []
     for number, v in enumerate(met):
         if v in (WORKS, FAILS):
             name, fill = ("fails", canvas.PALE_RED) if v else ("works", canvas.PALE_BLUE)
             nodes.append(node(name, fill, box=True))
             continue
-        nodes.append(node(source.components[source.order[source.levels[v]]]))
-        for child, stroke in ((int(source.works[v]), _WORKS), (int(source.fails[v]), _FAILS)):
+        nodes.append(node(flat.components[flat.order[flat.levels[v]]]))
+        for child, stroke in ((int(flat.works[v]), _WORKS), (int(flat.fails[v]), _FAILS)):
             met += [child] * (child not in met)
             arrows.append(Arrow(number, met.index(child), stroke))
-    levels = sorted({source.levels[v] for v in met})
-    drawing, _ = draw_layered(nodes, [levels.index(source.levels[v]) for v in met], arrows, -1j)
+    levels = sorted({flat.levels[v] for v in met})
+    drawing, _ = draw_layered(nodes, [levels.index(flat.levels[v]) for v in met], arrows, -1j)
     drawing.key([(_WORKS, "the component works"), (_FAILS, "it has failed")])
     return drawing.show(ax, advice, heading)
 

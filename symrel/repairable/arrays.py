@@ -48,7 +48,7 @@ def to_arrays(model: "Repairable", durations: Durations) -> Model:
 
 def _nodes(system: System) -> tuple[Any, Any, int]:
     """The BDD's nodes with children first, each component's first node, and the root."""
-    bdd, count = system.bdd(), system._count
+    bdd, count = system._bdd(), system._count
     budget.require(
         budget.Cost(_LEAST_EVENTS * _NODE_STEPS * bdd.size),
         f"Simulating {shown(system, 100)}, with a pass over {bdd.size:,} BDD nodes at each event,",

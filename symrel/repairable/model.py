@@ -77,8 +77,8 @@ class Repairable:
         """A measure from the Markov chain of a model whose laws are all exponential.
 
         The measures are those of `simulate`. Without `time`, the result is an mpq, a SymPy
-        expression for symbolic rates, or `math.inf`; `digits` makes it an `Enclosure`. With `time`
-        it is always an `Enclosure`, of 15 digits by default.
+        expression for symbolic rates, or `math.inf`; `digits` makes it an `Enclosure`. With `time`,
+        or if it is irrational, it is always an `Enclosure`, of 15 digits by default.
 
         Where components are independent, no chain is needed and any laws will do.
         """

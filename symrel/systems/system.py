@@ -16,7 +16,7 @@ from symrel.systems.evaluation import Question
 from symrel.systems.routes import Option, Route, Task, read_method
 
 if TYPE_CHECKING:
-    from symrel.shannon.bdd.diagram import BDD
+    from symrel.shannon.bdd.diagram import BDD, Diagram
 
 
 class System(ABC):
@@ -97,8 +97,13 @@ class System(ABC):
 
         return on(self, names)
 
-    def bdd(self) -> "BDD":
+    def bdd(self) -> "Diagram":
         """The reduced ordered BDD of the system's failure, with `.size` and `.to_dot()`."""
+        from symrel.shannon.bdd.diagram import Diagram
+
+        return Diagram(self._bdd())
+
+    def _bdd(self) -> "BDD":
         from symrel.systems.diagrams import bdd_of
 
         return bdd_of(self)

@@ -114,7 +114,7 @@ def _diagram(system: System, failed: bool) -> Diagram:
         from symrel.systems.diagrams import blueprint
 
         require_rows(blueprint(system).shape.nodes, subject, _INSTEAD)
-        parts = [(tuple(range(count)), system.bdd())]
+        parts = [(tuple(range(count)), system._bdd())]
     require_rows(sum(2 * bdd.size for _, bdd in parts) - parts[-1][1].size, subject, _INSTEAD)
     # A module is an input of its parent. Both of its probabilities get a pass, as either may be
     # the tiny one.

@@ -9,9 +9,9 @@ from gmpy2 import mpq
 from symrel.algebra import scalars
 from symrel.algebra.enclosure import prove
 from symrel.algebra.scalars import Scalar, all_rational, plain
-from symrel.analysis.importance import _ratios
+from symrel.analysis.importance import importance_ratios
 from symrel.analysis.laws import Exponential, Law, Lognormal, Weibull
-from symrel.analysis.lifetime import _exponentials, mttf
+from symrel.analysis.lifetime import mttf
 from symrel.repairable.exact.rules import is_exponential, rate_of
 from symrel.repairable.model import Repairable
 from symrel.shannon.weights import Trial, Weights
@@ -19,9 +19,6 @@ from symrel.systems.chances import Chances
 from symrel.systems.system import System
 
 DIGITS = 15
-# SymPy works out powers and gamma functions of rationals, however long the result. Past these
-# sizes they are left to balls.
-_SIMPLE_POWER, _SIMPLE_GAMMA = 12, 10**4
 
 
 def solve(model: Repairable, measure: str, time: Scalar | None, digits: int | None) -> Any:
@@ -66,35 +63,17 @@ def _loaded(law: Law, factor: Scalar) -> Law:
     if is_exponential(law):
         return Exponential(rate_of(law) * factor)
     if isinstance(law, Weibull) and factor != 1:
-        return Weibull(law.shape, law.scale / _power(factor, 1 / law.shape))
+        from symrel.algebra.symbolic import raised
+
+        return Weibull(law.shape, law.scale / raised(factor, 1 / law.shape))
     return law
 
 
-def _is_awkward(exponent: Scalar) -> bool:
-    return type(exponent) is mpq and max(exponent.numerator, exponent.denominator) > _SIMPLE_POWER
-
-
-def _power(base: Scalar, exponent: Scalar) -> Scalar:
-    from symrel.algebra.symbolic import expr, power
-
-    awkward = _is_awkward(exponent) and not _is_symbolic([base])
-    return (power if awkward else pow)(expr(base), expr(exponent))
-
-
 def _mttf(system: System, lifetimes: list[Law], digits: int | None) -> Any:
-    pairs = [law._rate_and_shape() for law in lifetimes if not isinstance(law, Lognormal)]
-    if len(pairs) < len(lifetimes) or len({shape for _, shape in pairs}) > 1:
+    if any(isinstance(law, Lognormal) for law in lifetimes):
         return None
-    rates, shape = [rate for rate, _ in pairs], pairs[0][1]
-    if _is_awkward(shape) and not _is_symbolic(rates):
-        unit, terms = _exponentials(system, [_power(rate, shape) for rate in rates])
-
-        def integral(_: int) -> arb:
-            root = scalars.to_ball(1 / shape)
-            parts = (c / scalars.to_ball(unit * e) ** root for e, c in terms)
-            return arb((1 + root).gamma() * sum(parts))
-
-        return prove(integral, digits or DIGITS)
+    if len({getattr(law, "shape", 1) for law in lifetimes}) > 1:
+        return None
     value = plain(mttf(system, lifetime=lifetimes if len(lifetimes) > 1 else lifetimes[0]))
     digits = digits_for([value], digits)
     return value if digits is None else prove(lambda _: scalars.to_ball(value), digits)
@@ -104,13 +83,13 @@ def _down_at(time: Scalar, lifetime: Law, repair: Law | None) -> Scalar:
     """The probability that one component is down at a positive time."""
     import sympy
 
-    from symrel.algebra.symbolic import expr
+    from symrel.algebra.symbolic import expr, raised
 
     if isinstance(lifetime, Lognormal):
         score = (expr(lifetime.mu) - sympy.log(expr(time))) / expr(lifetime.sigma)
         return plain(sympy.erfc(score / sympy.sqrt(2)) / 2)
     if isinstance(lifetime, Weibull):
-        return 1 - sympy.exp(-_power(time / lifetime.scale, lifetime.shape))
+        return 1 - sympy.exp(-raised(time / lifetime.scale, lifetime.shape))
     if lifetime.rate == 0:
         return mpq(0)
     both = expr(lifetime.rate + rate_of(repair))
@@ -131,13 +110,12 @@ def _mean(law: Law) -> Scalar:
         return 1 / rate_of(law)
     import sympy
 
-    from symrel.algebra.symbolic import expr
+    from symrel.algebra.symbolic import expr, gamma
 
     if isinstance(law, Lognormal):
         return sympy.exp(expr(law.mu + law.sigma**2 / 2))
     rate, shape = map(expr, law._rate_and_shape())
-    expand = not shape.is_Rational or shape * _SIMPLE_GAMMA > 1
-    return sympy.gamma(1 + 1 / shape, evaluate=bool(expand)) / rate
+    return gamma(1 + 1 / shape) / rate
 
 
 def _mtbf(
@@ -147,7 +125,7 @@ def _mtbf(
     count = system._count
 
     def frequency(weights: Weights, rates: list[Any]) -> tuple[Any, Any]:
-        parts = list(_ratios(system, weights, "birnbaum"))
+        parts = list(importance_ratios(system, weights, "birnbaum"))
         tops = [top for top, _ in parts]
         if len(rates) > 1:
             return weights.ring.dot(tops, rates), parts[0][1]

@@ -15,7 +15,7 @@ from gmpy2 import mpq
 
 from symrel import budget
 from symrel.algebra import scalars
-from symrel.algebra.enclosure import Enclosure, _fraction, bits_for, enclose, precision, prove
+from symrel.algebra.enclosure import Enclosure, binary_fraction, bits_for, enclose, precision, prove
 from symrel.algebra.numbers import Rational
 from symrel.algebra.rings import INTEGERS, Balls, Element, Multivariate, Polynomials, Ring
 from symrel.budget import Cost
@@ -123,7 +123,7 @@ class _Average:
         elif (ball := self._iterated(bits, _TRY_DIGITS)) is None:
             return self.fraction(iterate=False)
         else:
-            near = Fraction(*map(int, _fraction(*ball.mid().man_exp()).as_integer_ratio()))
+            near = Fraction(*map(int, binary_fraction(*ball.mid().man_exp()).as_integer_ratio()))
             top, bottom = near.limit_denominator(2**size).as_integer_ratio()
         return mpq(*map(int, self._ratio(top, bottom, unit)))
 

@@ -139,7 +139,7 @@ def _distance_in(system: System) -> Callable[[int], int]:
         straight = ((2**width - 1) << start for start in range(count))
         masks = [mask | mask >> n for mask in straight]
         return lambda failed: max(0, k - max((failed & mask).bit_count() for mask in masks))
-    bdd = system.bdd()
+    bdd = system._bdd()
     nodes = list(bdd.nodes())
 
     def shortest_path(failed: int) -> int:

@@ -17,7 +17,7 @@ from gmpy2 import mpz
 from numpy.typing import NDArray
 
 from symrel import progress
-from symrel.algebra.enclosure import _floor, bits_for
+from symrel.algebra.enclosure import bits_for, middle_floor
 from symrel.repairable.exact.chain import Rows
 from symrel.repairable.exact.iteration import Sparse
 
@@ -62,9 +62,9 @@ def _jump_matrix(rows: Rows, pace: arb, bits: int) -> tuple[Sparse, int]:
     scale, slip, fixed = arb(2) ** bits / pace, 0, []
     for state, row in enumerate(rows):
         balls = [rate * scale for rate in row.values()]
-        entries = [mpz(_floor(ball)) for ball in balls]
+        entries = [mpz(middle_floor(ball)) for ball in balls]
         error = sum((ball.rad() + 1 for ball in balls), arb(1))
-        slip = max(slip, _floor(error.upper()) + 1)
+        slip = max(slip, middle_floor(error.upper()) + 1)
         fixed.append(
             {**dict(zip(row, entries, strict=True)), state: (mpz(1) << bits) - sum(entries)}
         )

@@ -62,38 +62,10 @@ class BDD:
         """Leave the cached tables out of a pickle."""
         return BDD, tuple(getattr(self, field.name) for field in fields(self))
 
-    def __repr__(self) -> str:
-        count = len(self.components)
-        return f"<BDD of size {self.size:,} on {count:,} component{'s' * (count != 1)}>"
-
     @property
     def size(self) -> int:
-        """The number of inner nodes plus one, which is how the k-out-of-n paper counts."""
+        """The number of inner nodes plus one."""
         return len(self.levels) - 1
-
-    def to_dot(self) -> str:
-        """The diagram in Graphviz's DOT. Solid edges mean "has failed", and dashed ones "works"."""
-        cost = budget.Cost(40 * self.size, _DOT_NODE_BYTES * self.size)
-        budget.require(cost, f"The DOT text of {self.size:,} nodes")
-        levels, works, fails = self.levels.tolist(), self.works.tolist(), self.fails.tolist()
-        # Nodes are named as they are met from the root, as OxiDD's numbering varies between runs.
-        met, names = [self.root], {self.root: "n0"}
-        declared: dict[int, list[str]] = {}
-        edges = []
-        for node in met:
-            name, level = names[node], levels[node]
-            if node <= FAILS:
-                look = f'label="{"fails" if node == FAILS else "works"}", shape=box'
-            else:
-                look = f"label={_quoted(self.components[self.order[level]])}"
-                for child, style in ((works[node], " [style=dashed]"), (fails[node], "")):
-                    if child not in names:
-                        names[child] = f"n{len(met)}"
-                        met.append(child)
-                    edges.append(f"  {name} -> {names[child]}{style};")
-            declared.setdefault(level, []).append(f"{name} [{look}];")
-        ranks = [f"  {{ rank=same; {' '.join(declared[level])} }}" for level in sorted(declared)]
-        return "\n".join(["digraph bdd {", *ranks, *edges, "}"])
 
     def nodes(self) -> Iterator[tuple[int, int, int]]:
         """Each inner node from number 2 on: its component's position and its two children."""
@@ -148,6 +120,52 @@ class BDD:
             np.minimum.at(highest, children, self.levels)
         highest[self.root] = -1
         return highest
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Diagram:
+    """A reduced ordered BDD of a system's failure, as users get it."""
+
+    _flat: BDD
+
+    def __repr__(self) -> str:
+        count = len(self._flat.components)
+        return f"<BDD of size {self.size:,} on {count:,} component{'s' * (count != 1)}>"
+
+    @property
+    def size(self) -> int:
+        """The number of inner nodes plus one, which is how the k-out-of-n paper counts."""
+        return self._flat.size
+
+    @property
+    def order(self) -> tuple[Hashable, ...]:
+        """The components in the order of the levels, from the root down."""
+        return tuple(self._flat.components[position] for position in self._flat.order)
+
+    def to_dot(self) -> str:
+        """The diagram in Graphviz's DOT. Solid edges mean "has failed", and dashed ones "works"."""
+        bdd = self._flat
+        cost = budget.Cost(40 * bdd.size, _DOT_NODE_BYTES * bdd.size)
+        budget.require(cost, f"The DOT text of {bdd.size:,} nodes")
+        levels, works, fails = bdd.levels.tolist(), bdd.works.tolist(), bdd.fails.tolist()
+        # Nodes are named as they are met from the root, as OxiDD's numbering varies between runs.
+        met, names = [bdd.root], {bdd.root: "n0"}
+        declared: dict[int, list[str]] = {}
+        edges = []
+        for node in met:
+            name, level = names[node], levels[node]
+            if node <= FAILS:
+                look = f'label="{"fails" if node == FAILS else "works"}", shape=box'
+            else:
+                look = f"label={_quoted(bdd.components[bdd.order[level]])}"
+                for child, style in ((works[node], " [style=dashed]"), (fails[node], "")):
+                    if child not in names:
+                        names[child] = f"n{len(met)}"
+                        met.append(child)
+                    edges.append(f"  {name} -> {names[child]}{style};")
+            declared.setdefault(level, []).append(f"{name} [{look}];")
+        ranks = [f"  {{ rank=same; {' '.join(declared[level])} }}" for level in sorted(declared)]
+        return "\n".join(["digraph bdd {", *ranks, *edges, "}"])
 
 
 def _quoted(name: Hashable) -> str:

@@ -23,7 +23,7 @@ def table(*heading):
 
 
 def row(met, *cells):
-    print(f"| {' | '.join(cells)} | {'met' if met else 'MISSED'} |", flush=True)
+    print(f"| {' | '.join(cells)} | {'met' if met else 'missed'} |", flush=True)
     return met
 
 

@@ -109,6 +109,14 @@ def test_ordinary_symbols_are_still_typeset(name):
     assert sympy.latex(q) in sr.Consecutive(1).recurrence(q=q).latex()
 
 
+@pytest.mark.parametrize("name", NAMES)
+def test_the_name_of_a_rule(name):
+    series = sr.Rule(False, max, bool, name=name)
+    assert "$" not in assert_inert_latex(series.derivation().latex())
+    assert is_printable(source := sr.export_code(series))
+    assert in_python(source)(2, 0.5) == 0.75
+
+
 def test_dot():
     string = r'"(?:[^"\\\n]|\\["\\nl])*"'
     for text in SERIES.bdd().to_dot(), sr.gl_model(SERIES).to_dot():

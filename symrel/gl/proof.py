@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 _NODE_STEPS, _NODE_BYTES, _GATE_STEPS = 100, 300, 50
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Proof:
     """The outcome of comparing a model with a system. It is true if they agree in every state."""
 
@@ -31,6 +31,12 @@ class Proof:
 
     def __bool__(self) -> bool:
         return self.counterexample is None
+
+    def __repr__(self) -> str:
+        if self.counterexample is None:
+            return "<proven: they agree in every state>"
+        names = sorted(map(str, self.counterexample), key=lambda name: (len(name), name))
+        return f"<refuted: they differ with {{{', '.join(names)}}} failed>"
 
 
 def compare(graph: Graph, components: Sequence[Hashable], system: System) -> Proof:

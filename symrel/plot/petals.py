@@ -79,7 +79,8 @@ def gl_graph(
         names = ", ".join(str(system.components[i]) for i in sorted(state))
         whole = len(reached) == graph.vertices
         verdict = "connected, so it works" if whole else "not connected, so it fails"
-        heading.append(f"with {{{canvas.short(names, 40)}}} failed: {verdict}")
+        which = f"{{{canvas.short(names, 40)}}}" if state else "nothing"
+        heading.append(f"with {which} failed: {verdict}")
         key = [(_KEPT, "kept"), (_LOST, "lost"), *[(_vertex("", False), "cut off")] * (not whole)]
     drawing.key(key, [(None, _CONVENTION)] if formulas and model.edges else [])
     return drawing.show(ax, advice, *heading)

@@ -55,7 +55,7 @@ class Bounds:
         )
 
     def __str__(self) -> str:
-        return f"[{', '.join(self._texts())}]"
+        return f"[{', '.join(self._texts())}]" + " (not proven)" * (not self.proven)
 
     def _repr_latex_(self) -> str:
         ends = (re.sub(r"e(.+)", r" \\times 10^{\1}", text) for text in self._texts())

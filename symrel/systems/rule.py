@@ -1,7 +1,7 @@
 """A failure rule of the user's own."""
 
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import Any, Self
 
@@ -18,6 +18,7 @@ class Rule(LineSystem):
     It begins in `start`, moves by `step(state, component_failed)`, and has failed if
     `failed(state)` is true after the last component. States may be any hashable values, but only
     finitely many may occur. Both functions must depend on nothing but their arguments.
+    `name` stands for it in tables, figures and messages.
 
     >>> two_in_a_row = Rule(0, lambda run, x: 2 if run == 2 else run + 1 if x else 0, (2).__eq__)
     >>> two_in_a_row.with_n(3).counts()
@@ -28,16 +29,20 @@ class Rule(LineSystem):
     step: Callable[[Any, bool], Hashable]
     failed: Callable[[Any], object]
     n: int | None = None
+    _: KW_ONLY
+    name: str = "rule"
 
     def __post_init__(self) -> None:
         self._read()
         _hashable(self.start)
+        if not isinstance(self.name, str):
+            raise InputError(f"name must be text, not {shown(self.name)}")
         for name in ("step", "failed"):
             if not callable(getattr(self, name)):
                 raise InputError(f"{name} must be a function, not {shown(getattr(self, name))}")
 
     def __str__(self) -> str:
-        return f"rule-out-of-{self._n_text}"
+        return f"{self.name}-out-of-{self._n_text}"
 
     def describe(self) -> str:
         return f"fails when its own rule says so, in a line of {self._n_text} components"

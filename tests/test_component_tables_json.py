@@ -60,7 +60,7 @@ def test_numbers_are_read_from_their_text(read):
         ("", "is empty"),
         ("[]", "is empty"),
         ('{"q": []}', "no rows"),
-        ('{"q": [0.1,\n]}', "line 2: not valid JSON"),
+        ('{"q": [0.1\n0.2]}', "line 2: not valid JSON"),
         ('{"q": {"A": 0.1, "A": 0.2}}', "'A' appears twice"),
         ('[{"q": 0.1, "Q": 0.2}]', "item 1: .*appears twice"),
         ('{"q": [0.1, NaN]}', "item 2: .*NaN"),
@@ -76,7 +76,7 @@ def test_numbers_are_read_from_their_text(read):
         ('{"A": 0.1, "B": [0.2]}', "item 2: .*is a list"),
         ('[{"q": 0.1}, 0.2]', "item 2: not an object"),
         ('{"a": [{"q": 0.1}], "b": [{"q": 0.2}]}', "cannot tell which"),
-        pytest.param("[" * 5000, "nested too deeply", id="deep"),
+        pytest.param("[" * 100_000, "nested too deeply", id="deep"),
     ],
 )
 def test_bad_input(read, text, message):

@@ -127,7 +127,7 @@ def _collect(future: Future[Outcome]) -> Outcome | None:
         return future.result()
     if isinstance(error, BrokenProcessPool) or type(error).__name__ == "KilledWorker":
         return None
-    unsent = any(word in _named(error).lower() for word in ("pickl", "serializ"))
+    unsent = any(word in _named(error).lower() for word in ("pickl", "serializ", "local object"))
     advice = "; a Rule for other processes needs functions from the top level of a module"
     return Outcome(error=f"the executor could not run it ({_named(error)}){advice * unsent}")
 

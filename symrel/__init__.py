@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from symrel.algebra.symbolic import n, q, x  # noqa: F401
     from symrel.analysis.cut_sets import minimal_cut_sets
     from symrel.analysis.importance import importance
-    from symrel.analysis.laws import Exponential, Weibull
+    from symrel.analysis.laws import Exponential, Lognormal, Weibull
     from symrel.analysis.lifetime import mttf, reliability_at
     from symrel.analysis.signature import signature
     from symrel.analysis.sizing import max_length, max_q
@@ -55,6 +55,7 @@ __all__ = [
     "LToHOutOfN",
     "Ladder",
     "Lattice",
+    "Lognormal",
     "MConsecutive",
     "MarkovDependent",
     "Periodic",
@@ -93,7 +94,7 @@ _LATER = {
     "algebra.symbolic": ("q", "n", "x"),
     "analysis.cut_sets": ("minimal_cut_sets",),
     "analysis.importance": ("importance",),
-    "analysis.laws": ("Exponential", "Weibull"),
+    "analysis.laws": ("Exponential", "Lognormal", "Weibull"),
     "analysis.lifetime": ("mttf", "reliability_at"),
     "analysis.signature": ("signature",),
     "analysis.sizing": ("max_length", "max_q"),

@@ -33,6 +33,8 @@ def read_executor(executor: Any) -> Executor | None:
 def width(executor: Executor) -> int:
     """About how many tasks it runs at once. `Executor` has no public way to ask."""
     if client := getattr(executor, "_client", None):
+        if client.status != "running":
+            raise InputError(f"the Dask client is {client.status}")
         return max(1, sum(client.nthreads().values()))
     return int(getattr(executor, "_max_workers", local_cores()))
 

@@ -107,7 +107,8 @@ def test_a_deep_diagram_overflows_no_stack():
             print(s.reliability(q="1/9") == s.reliability(q="1/9", method="bdd"))
             print(threading.stack_size())
         threading.stack_size(2**19)
-        threading.Thread(target=work).start()
+        (thread := threading.Thread(target=work)).start()
+        thread.join()
     """
     assert subprocess.check_output([sys.executable, "-c", code]).split() == [b"True", b"524288"]
 

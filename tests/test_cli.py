@@ -4,7 +4,7 @@ import subprocess
 from fractions import Fraction
 
 import pytest
-from shell import command, symrel
+from shell import ROOT, command, symrel
 
 from symrel.cli import symrel as group
 
@@ -58,6 +58,14 @@ def test_poly_in_each_format():
         ("eval 2oo3 --components missing.csv", "missing.csv"),
         ("eval 2-of-3:G --q 0.1", "nearest form is 2-out-of-3:G"),
         ("eval C(3,1e18:F) --q 0.1 --exact", "--digits 15"),
+        ("eval 2oo3 0.1", "such as --q"),
+        ("eval 2oo3 examples/pumps.csv", "give it as --components"),
+        ("eval a&b --q 0.1", "starts with formula:"),
+        ("eval examples/cooling.xml --q 0.1 --mission-time 5", "has no effect"),
+        ("eval examples/cooling.xml --components examples/pumps.csv", "the table names 'P-01'"),
+        ("export 2oo3 -o code.cpp", "must end in .py"),
+        ("sweep 2oo3 --q 0,5%", "commas separate"),
+        ("evl 2oo3", "commands are eval,"),
         ("poly C(3,3000:F) --memory 1MB", "budget"),
     ],
 )
@@ -80,3 +88,23 @@ def test_long_work_shows_progress_and_ctrl_c_ends_it():
         process.send_signal(signal.SIGINT)
         assert "Traceback" not in process.stderr.read()
     assert process.returncode == -signal.SIGINT
+
+
+@pytest.mark.parametrize("heading", ["Pump,Position,q", "name,No.,q"])
+def test_a_column_of_positions_survives_sorting(tmp_path, heading):
+    (path := tmp_path / "t.csv").write_text(f"{heading}\nA,1,0.1\nC,3,0.9\nB,2,0.2\n")
+    answer = json.loads(symrel(f"eval C(2,n:F) --components {path} --exact --json").stdout)
+    assert Fraction(answer["unreliability"]) == Fraction("0.2") * Fraction("0.91")
+
+
+def test_two_numberings_must_agree(tmp_path):
+    (path := tmp_path / "t.csv").write_text("id,position,q\n1,2,0.1\n2,1,0.9\n")
+    assert "number the components differently" in symrel(f"eval 1oo2 --components {path}").stderr
+
+
+def test_a_model_file_is_never_written_over(tmp_path):
+    (path := tmp_path / "m.xml").write_bytes(model := (ROOT / "examples/cooling.xml").read_bytes())
+    for line in f"export {path} --language c", f"sweep {path} --format csv":
+        assert symrel(f"{line} -o {path}").returncode == 2
+    assert path.read_bytes() == model
+    assert symrel("export 2oo3 -o -", cwd=tmp_path).stdout.count("def unreliability") == 1

@@ -7,6 +7,7 @@ from functools import cache
 from itertools import permutations
 
 import brute
+import mpmath
 import pytest
 import sympy
 from families import FAMILIES, every_system, inner, models
@@ -247,3 +248,16 @@ def test_a_weibull_shape_with_many_digits(shape):
     works = math.exp(-2 * 0.7**s)
     assert float(sr.reliability_at(pair, 700, lifetime=law, digits=15)) == pytest.approx(works)
     assert sr.reliability_at(pair, 0, lifetime=law) == 1
+
+
+@pytest.mark.parametrize("time", [1, 7, 8, 1000])
+def test_a_lognormal_lifetime_keeps_both_tails(time):
+    one, law = sr.KOutOfN(1, 1, "F"), sr.Lognormal(2, "0.01")
+    with mpmath.workdps(40):
+        score = (mpmath.log(time) - 2) * 100
+        tails = {"unreliability": mpmath.ncdf(score), "reliability": mpmath.ncdf(-score)}
+    for of, tail in tails.items():
+        found = sr.reliability_at(one, time, lifetime=law, of=of, digits=15)
+        assert abs(mpmath.mpf(str(found)) / tail - 1) < 1e-13
+    with pytest.raises(sr.InputError, match="one Weibull shape"):
+        sr.mttf(one, lifetime=law)

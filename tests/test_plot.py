@@ -74,6 +74,15 @@ def test_curves_against_n(family, lengths):
     assert legend(ax) == [f"{family}, p = 2/3"]
 
 
+def test_both_probabilities_on_one_axes_say_which_they_are():
+    vote = sr.parse("2oo3")
+    ax = plot.unreliability(vote, ax=plot.reliability(vote), log=True)
+    assert (ax.get_ylabel(), ax.get_yscale()) == ("probability", "log")
+    assert ax.get_legend_handles_labels()[1] == [f"{un}reliability of {vote}" for un in ("", "un")]
+    with pytest.raises(sr.InputError, match="not drawn against p"):
+        plot.reliability(vote, against="p", ax=ax)
+
+
 def test_log_axes_keep_tiny_values():
     ax = plot.unreliability(sr.KOutOfN(8, 8, kind="F"), log="xy", ax=new())
     xs, ys = map(np.array, ax.lines[0].get_data())
@@ -258,7 +267,7 @@ def test_one_new_figure_and_no_global_change():
         (plot.reliability, RUN, {"q": 0.1, "against": "q"}, "takes no p or q"),
         (plot.reliability, RUN, {"q": [0.1, 0.2]}, "one p or q"),
         (plot.reliability, RUN, {"against": "t"}, "against must be"),
-        (plot.reliability, RUN, {"log": True}, "log names the axes"),
+        (plot.reliability, RUN, {"log": "z"}, "log names the axes"),
         (plot.reliability, RUN, {"between": 0.5}, "a pair"),
         (plot.reliability, RUN, {"between": (0.5, 0.1)}, "must rise"),
         (plot.reliability, RUN, {"between": (0, 2)}, r"lie in \[0, 1\]"),

@@ -379,7 +379,7 @@ def test_building_stops_if_the_prediction_was_low(monkeypatch):
 )
 def test_other_laws_point_to_simulate(options, question):
     ours = Repairable(sr.Consecutive(2, 3), **{"lifetime": Weibull(2, 1), **options})
-    with pytest.raises(sr.InputError, match=r"exponential laws.*simulate"):
+    with pytest.raises(sr.InputError, match=r"exponential (laws|lifetimes).*simulate"):
         ours.exact(**question)
 
 

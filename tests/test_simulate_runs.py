@@ -127,6 +127,18 @@ def test_a_failing_worker_loses_nothing():
         CHAIN.simulate("mttf", relative_error=1e-5, seed=1, executor=pool)
 
 
+def test_an_executor_that_is_shut_down():
+    with ThreadPoolExecutor(1) as pool:
+        pass
+    with pytest.raises(sr.SymrelError, match="after shutdown"):
+        run_on(pool)
+
+
+def test_a_single_point_of_failure_is_named():
+    model = replace(RARE, system=sr.formula("a | b & c"), load=None)
+    assert "no threshold" in str(model.simulate("unreliability", time=1, max_events=1000, seed=1))
+
+
 def test_without_numba_the_error_gives_the_command():
     hidden = "import sys; sys.modules['numba'] = None; from symrel.cli import main; main()"
     line = [sys.executable, "-c", hidden, "simulate", "C(3,6:F)", *LAWS.split()]

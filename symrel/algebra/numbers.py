@@ -19,7 +19,7 @@ Rational: TypeAlias = Any
 
 _DECIMAL = re.compile(r"([+-]?)(?=\.?\d)(\d*)(?:\.(\d*))?(?:e([+-]?\d+))?", re.ASCII)
 _POWER = re.compile(r"(?:(.+?)\s*[*x\u00d7\u00b7]\s*)?(\d+)\s*(?:\^|\*\*)\s*([+-]?\d+)", re.ASCII)
-_FORMS = "write it as 0.01, 1e-2, 1/100 or 1%"
+_FORMS = "write it as 720, 0.01, 1e-2, 1/100 or 1%"
 
 
 def is_sympy(value: object) -> bool:
@@ -38,7 +38,7 @@ def read_number(value: Any, what: str = "the number") -> Rational:
         return mpq(repr(value))
     if isinstance(value, str):
         return _read_text(value, what)
-    if isinstance(value, bool):
+    if isinstance(value, bool) or type(value).__name__ == "timedelta64":
         raise InputError(f"{what} must be a number, not {value}")
     if isinstance(value, mpq | mpz | int):
         return mpq(value)
@@ -89,7 +89,7 @@ def _read_term(term: str, text: str, what: str) -> Rational:
         raise InputError(f"{what} is NaN (not a number)")
     if term.lstrip("+-") in ("inf", "infinity", "oo"):
         raise InputError(f"{what} is infinite")
-    hint = "use a decimal point" if re.fullmatch(r"\d*,\d+", term) else _FORMS
+    hint = "use a decimal point, and no comma" if re.fullmatch(r"\d*,\d+", term) else _FORMS
     raise InputError(f"{what} is not a number: {shown(text)}; {hint}")
 
 

@@ -70,3 +70,12 @@ def common_multiple(ring: Ring, elements: Iterable[Element]) -> Element:
     for element in elements:
         result *= element / element.gcd(result)
     return result
+
+
+def amount_text(amount: Scalar) -> str:
+    """A parameter as a short decimal if one is exactly it, and otherwise in full."""
+    if type(amount) is mpq and 1e-300 < abs(amount) < 1e300:
+        short = f"{float(amount):.15g}"
+        if mpq(short.replace("+", "")) == amount:
+            return short
+    return str(amount)

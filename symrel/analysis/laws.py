@@ -5,7 +5,7 @@ from typing import TypeAlias
 
 from gmpy2 import mpq
 
-from symrel.algebra.scalars import Scalar, read_scalar
+from symrel.algebra.scalars import Scalar, amount_text, plain, read_scalar
 from symrel.errors import InputError, shown
 
 
@@ -64,6 +64,24 @@ class Lognormal:
 Law: TypeAlias = Exponential | Weibull | Lognormal
 
 
+def failed_by(law: Law, time: Scalar) -> Scalar:
+    """The probability that a duration of this law is over at this time."""
+    import sympy
+
+    from symrel.algebra.symbolic import expr, raised
+
+    if not isinstance(law, Lognormal):
+        rate, shape = law._rate_and_shape()
+        return plain(1 - sympy.exp(-raised(expr(rate) * expr(time), shape)))
+    if time == 0:
+        return mpq(0)
+    score = (sympy.log(expr(time)) - expr(law.mu)) / expr(law.sigma) / sympy.sqrt(2)
+    # The smaller tail stands by itself, so that its complement cancels exactly.
+    if score.is_positive:
+        return 1 - sympy.erfc(score, evaluate=False) / 2
+    return plain(sympy.erfc(-score, evaluate=not score.is_number or score == 0) / 2)
+
+
 def read_amount(value: object, what: str) -> Scalar:
     """A number or an expression that is not known to be negative."""
     amount = read_scalar(value, what)
@@ -81,12 +99,3 @@ def _read_positive(value: object, what: str) -> Scalar:
 def _text(law: Law) -> str:
     values = ", ".join(f"{name}={amount_text(value)}" for name, value in vars(law).items())
     return f"{type(law).__name__}({values})"
-
-
-def amount_text(amount: Scalar) -> str:
-    """A parameter as a short decimal if one is exactly it, and otherwise in full."""
-    if type(amount) is mpq and 1e-300 < abs(amount) < 1e300:
-        short = f"{float(amount):.15g}"
-        if mpq(short.replace("+", "")) == amount:
-            return short
-    return str(amount)

@@ -14,15 +14,14 @@ from symrel.algebra.numbers import Rational
 from symrel.algebra.rings import Multivariate, Polynomials
 from symrel.algebra.scalars import Scalar
 from symrel.analysis.checks import read_coherent
-from symrel.analysis.laws import Exponential, Weibull, read_amount
+from symrel.analysis.laws import Exponential, Law, Lognormal, failed_by, read_amount
 from symrel.errors import InputError, shown
 from symrel.shannon.weights import Trial, Weights
 from symrel.systems.chances import Chances, is_list, per_component
 from symrel.systems.k_out_of_n import Counting
 from symrel.systems.system import System, read_of
 
-Law = tuple[Scalar, Scalar]
-"""The rate r and the shape s of the survival probability exp(-(r t)**s)."""
+ONE_SHAPE = "the mean time to failure needs exponential lifetimes, or ones of one Weibull shape"
 
 
 def reliability_at(
@@ -36,17 +35,15 @@ def reliability_at(
 ) -> Any:
     """The probability that a coherent system works throughout (0, time), or that it does not.
 
-    Give `rate` for exponential lifetimes, or `lifetime`, an `Exponential` or a `Weibull`; either
-    may be a list or a mapping with one for each component. The result is a SymPy expression, or
-    an `Enclosure` with `digits`.
+    Give `rate` for exponential lifetimes, or `lifetime`, an `Exponential`, a `Weibull` or a
+    `Lognormal`; either may be a list or a mapping with one for each component. The result is a
+    SymPy expression, or an `Enclosure` with `digits`.
     """
-    import sympy
+    from symrel.algebra.symbolic import expr
 
-    from symrel.algebra.symbolic import expr, raised
-
-    system, t = read_coherent(system, "reliability over time"), expr(read_amount(time, "time"))
+    system, t = read_coherent(system, "reliability over time"), read_amount(time, "time")
     laws = _read_laws(system, rate, lifetime)
-    failing = {(r, s): 1 - sympy.exp(-raised(expr(r) * t, s)) for r, s in set(laws)}
+    failing = {law: failed_by(law, t) for law in set(laws)}
     chances = Chances(tuple(scalars.read_scalar(failing[law], "a probability") for law in laws))
     value = system._probability(read_of(of), chances, digits, "auto")
     return expr(value) if digits is None else value
@@ -57,15 +54,16 @@ def mttf(
 ) -> Any:
     """The mean time to failure of a coherent system; `math.inf` if it may never fail.
 
-    `rate` and `lifetime` are as in `reliability_at`; Weibull lifetimes must share one shape.
+    `rate` and `lifetime` are as in `reliability_at`, with one Weibull shape and no `Lognormal`.
     Rational rates give an mpq, anything else a SymPy expression, and `digits` an `Enclosure`.
     """
     system = read_coherent(system, "a mean time to failure")
     laws = _read_laws(system, rate, lifetime)
-    shape = laws[0][1]
-    if any(s != shape for _, s in laws):
-        raise InputError("the mean time to failure needs lifetimes of one Weibull shape")
-    hazards: Sequence[Scalar] = [r for r, _ in laws]
+    if not have_one_shape(laws):
+        raise InputError(ONE_SHAPE)
+    pairs = [law._rate_and_shape() for law in laws if not isinstance(law, Lognormal)]
+    shape = pairs[0][1]
+    hazards: Sequence[Scalar] = [r for r, _ in pairs]
     exact = shape == 1 and scalars.all_rational(hazards)
     if not exact:
         from symrel.algebra.symbolic import raised
@@ -87,6 +85,12 @@ def mttf(
     return value if digits is None else prove(lambda _: scalars.to_ball(value), read_digits(digits))
 
 
+def have_one_shape(laws: Sequence[Law]) -> bool:
+    """Whether all are Weibull laws of the same shape, which for an exponential one is 1."""
+    shapes = {None if isinstance(law, Lognormal) else law._rate_and_shape()[1] for law in laws}
+    return len(shapes) == 1 and None not in shapes
+
+
 def _read_laws(system: System, rate: object, lifetime: object) -> tuple[Law, ...]:
     """One law for all components, or one for each."""
     if (rate is None) == (lifetime is None):
@@ -95,10 +99,12 @@ def _read_laws(system: System, rate: object, lifetime: object) -> tuple[Law, ...
 
     def read(value: object, what: str) -> Law:
         if lifetime is None:
-            return read_amount(value, what), mpq(1)
-        if not isinstance(value, Exponential | Weibull):
-            raise InputError(f"{what} must be an Exponential or a Weibull, not {shown(value)}")
-        return value._rate_and_shape()
+            return Exponential(read_amount(value, what))
+        if not isinstance(value, Law):
+            raise InputError(
+                f"{what} must be an Exponential, a Weibull or a Lognormal, not {shown(value)}"
+            )
+        return value
 
     if not is_list(given) and not isinstance(given, Mapping):
         return (read(given, name),)
@@ -106,7 +112,7 @@ def _read_laws(system: System, rate: object, lifetime: object) -> tuple[Law, ...
     laws = [
         read(v, f"{name} of component {c}") for c, v in zip(system.components, listed, strict=True)
     ]
-    return tuple(laws) if len(set(laws)) > 1 else (laws[0] if laws else (mpq(1), mpq(1)),)
+    return tuple(laws) if len(set(laws)) > 1 else (laws[0] if laws else Exponential(1),)
 
 
 def _exponentials(system: System, rates: Sequence[Scalar]) -> tuple[Scalar, list[tuple[Any, int]]]:

@@ -30,6 +30,8 @@ class _Commands(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         module = _MODULES.get(cmd_name)
+        if not module and not ctx.resilient_parsing:  # Shell completion must not fail.
+            ctx.fail(f"No such command {cmd_name!r}. The commands are {', '.join(_MODULES)}.")
         return getattr(import_module(f"symrel.cli.{module}"), module) if module else None
 
 

@@ -6,7 +6,7 @@ import click
 
 from symrel import budget
 from symrel.algebra.escaping import printable
-from symrel.algebra.numbers import integer_text
+from symrel.algebra.numbers import integer_text, read_integer
 from symrel.analysis.cut_sets import minimal_cut_sets
 from symrel.cli import display, options
 from symrel.systems.system import System
@@ -18,20 +18,11 @@ _NAME_BYTES = 250
 @click.command()
 @options.on_system
 @click.option(
-    "--limit",
-    metavar="N",
-    type=click.IntRange(min=0),
-    default=20,
-    help="List at most N sets (default: 20).",
+    "--limit", "most", metavar="N", default="20", help="List at most N sets (default: 20)."
 )
-@click.option(
-    "--max-order",
-    metavar="K",
-    type=click.IntRange(min=0),
-    help="List only sets of at most K components.",
-)
+@click.option("--max-order", "largest", metavar="K", help="List only sets of at most K components.")
 @options.as_json
-def cutsets(system: System, limit: int, max_order: int | None, as_json: bool) -> None:
+def cutsets(system: System, most: str, largest: str | None, as_json: bool) -> None:
     """Count the minimal cut sets of SYSTEM by order, and list the smallest.
 
     The counts always cover all sets, however few are listed. SYSTEM must be coherent.
@@ -42,6 +33,8 @@ def cutsets(system: System, limit: int, max_order: int | None, as_json: bool) ->
       symrel cutsets ladder-2x30 --limit 0
       symrel cutsets plant.xml --max-order 2 --limit 1000 --json
     """
+    limit = read_integer(most, "--limit", least=0)
+    max_order = None if largest is None else read_integer(largest, "--max-order", least=0)
     cuts = minimal_cut_sets(system)
     counts, length, names = cuts.count_by_order(), 0, 0
     for order, count in counts.items():

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from symrel.algebra.enclosure import Enclosure, bits_for, precision
-from symrel.algebra.scalars import all_rational
+from symrel.algebra.scalars import all_rational, amount_text
 from symrel.cli import display, options
 from symrel.errors import TooLargeError
 from symrel.systems.system import System
@@ -13,6 +13,7 @@ from symrel.systems.system import System
 
 @click.command("eval")
 @options.on_system
+@options.mission_time
 @options.probability
 @options.table
 @options.accuracy
@@ -55,11 +56,16 @@ def evaluate(
         works = system.reliability(**chances, digits=wanted, method=method)
     count = None if exact else fails.digits
     works, fails = display.number(works), display.number(fails)
+    time = getattr(system, "_mission_time", None) if given["q"] is given["p"] is None else None
+    hours = None if time is None else amount_text(time)
     if as_json:
-        display.show_json(system, reliability=works, unreliability=fails, digits=count)
+        display.show_json(
+            system, reliability=works, unreliability=fails, digits=count, mission_time=hours
+        )
     else:
         display.show(
             display.heading(system),
+            *[f"The mission time is {hours} hours."] * (hours is not None),
             f"reliability    {works}",
             f"unreliability  {fails}",
             "Both are exact."

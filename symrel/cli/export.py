@@ -6,12 +6,16 @@ import click
 
 from symrel import saving
 from symrel.cli import display, options
+from symrel.errors import InputError, shown
 from symrel.formats.code import export_code
 from symrel.systems.system import System
+
+_LANGUAGES = {"": "python", ".py": "python", ".c": "c", ".h": "c"}
 
 
 @click.command()
 @options.on_system
+@options.mission_time
 @click.option(
     "--language",
     type=click.Choice(["python", "c"], case_sensitive=False),
@@ -56,10 +60,11 @@ def export(
       symrel export 3-within-5-out-of-40:F --per-component --output window.py
       symrel export cooling.xml --output cooling.c
     """
-    if output is not None:
-        output = saving.check_target(output)
-    if language is None:
-        language = "c" if os.path.splitext(output or "")[1].lower() in (".c", ".h") else "python"
+    output = options.read_output(output)
+    extension = os.path.splitext(output or "")[1].lower()
+    if language is None and extension not in _LANGUAGES:
+        raise InputError(f"{shown(output)} must end in .py, .c or .h; or give --language")
+    language = language or _LANGUAGES[extension]
     code = export_code(system, language, name=name, of=of, variable=variable, identical=identical)
     if output is None:
         display.show(code.rstrip("\n"))

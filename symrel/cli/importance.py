@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from symrel.algebra.enclosure import Enclosure
+from symrel.algebra.enclosure import Enclosure, read_digits
 from symrel.algebra.escaping import printable
 from symrel.analysis.importance import MEASURES, read_measure
 from symrel.analysis.importance import importance as importance_of
@@ -17,6 +17,7 @@ from symrel.systems.system import System
 
 @click.command()
 @options.on_system
+@options.mission_time
 @options.probability
 @options.table
 @click.option(
@@ -61,6 +62,7 @@ def importance(
             definition=MEASURES[measure],
             importance={str(c): str(values[c]) for c in order},
             names={str(c): name for c, name in names.items()},
+            digits=wanted and read_digits(wanted),
         )
         return
     labels = {

@@ -2,6 +2,7 @@
 
 import functools
 import os
+import re
 from collections.abc import Callable, Hashable
 from typing import Any
 
@@ -19,9 +20,15 @@ from symrel.systems.system import System
 
 Command = Callable[..., None]
 MODEL_FILES = ".xml", ".opsa", ".mef"
+_TABLE_FILES = ".csv", ".tsv", ".xlsx", ".json"
 
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+mission_time = click.option(
+    "--mission-time",
+    metavar="HOURS",
+    help="The time at which a model file's own probabilities are taken (default: 8760).",
+)
 as_latex = click.option("--latex", "as_latex", is_flag=True, help="Print LaTeX.")
 method = click.option(
     "--method",
@@ -71,15 +78,16 @@ def on_models(command: Command) -> Command:
     """Give a command a budget, a progress display, and as `model` the options of model files."""
 
     @click.option("--top", metavar="GATE", help="The top gate of a model file.")
-    @click.option(
-        "--mission-time", metavar="HOURS", help="The mission time of a model file (default: 8760)."
-    )
     @click.option("--memory", metavar="SIZE", help="The memory budget, such as 8GB.")
     @functools.wraps(command)
     def wrapped(memory: str | None, **options: Any) -> None:
         if memory is not None:
             budget.set_memory_budget(memory)
-        model = {name: options.pop(name) for name in ("top", "mission_time")}
+        model = {name: options.pop(name, None) for name in ("top", "mission_time")}
+        if model["mission_time"] is not None and (options.get("q") or options.get("p")):
+            raise InputError(
+                "--mission-time has no effect once --q or --p replaces a model's values"
+            )
         with showing_progress():
             command(model={k: v for k, v in model.items() if v is not None}, **options)
 
@@ -101,19 +109,43 @@ def on_system(command: Command) -> Command:
 
 def read_system(text: str, *files: str, **model: Any) -> System:
     """SYSTEM as a name, as a formula, or as the first file of a model."""
+    if tables := [name for name in (text, *files) if _is_table(name)]:
+        raise InputError(
+            f"{shown(tables[0])} is a table, not a system; give it as --components FILE"
+        )
     if is_path(text):
         from symrel.formats.mef import read_mef
 
         return read_mef(text, *files, **model)
     if files:
+        is_number = re.fullmatch(r"[\d.e%/-]+", files[0], re.IGNORECASE)
         raise InputError(
-            f"unexpected {shown(files[0])} after {shown(text)}: only a model file takes further "
-            "files, and a name or a formula with spaces needs quotes"
+            f"unexpected {shown(files[0])} after {shown(text)}: "
+            + (
+                "a number needs its option, such as --q"
+                if is_number
+                else "there is one SYSTEM, and a name or a formula with spaces needs quotes"
+            )
         )
     if model:
         option = next(iter(model)).replace("_", "-")
         raise InputError(f"--{option} is for model files, and {shown(text)} is not one")
     return parse(text)
+
+
+def _is_table(text: str) -> bool:
+    return text.lower().endswith(_TABLE_FILES) and not text.lower().startswith(PREFIX)
+
+
+def read_output(path: str | None) -> str | None:
+    """The file to write, checked before the work. None and "-" mean standard output."""
+    if path is None or path == "-":
+        return None
+    if path.lower().endswith(MODEL_FILES):
+        raise InputError(f"{shown(path)} is named like a model file, so it is not written over")
+    from symrel.saving import check_target
+
+    return check_target(path)
 
 
 def is_path(text: str) -> bool:
@@ -181,11 +213,13 @@ def read_probabilities(
 
 
 def _own_probabilities(system: System) -> dict[Any, Any]:
-    advice = "give --q (a component fails), --p (it works) or --components FILE"
     if not isinstance(system, Structure):
-        raise InputError(advice)
+        raise InputError("give --q (a component fails), --p (it works) or --components FILE")
     own = system.q
     if missing := [name for name in system.components if name not in own]:
         others = f" and {len(missing) - 1} more" if len(missing) > 1 else ""
-        raise InputError(f"there is no probability for {shown(missing[0])}{others}; {advice}")
+        raise InputError(
+            f"there is no probability for {shown(missing[0])}{others}; "
+            "give --q or --p for all components, or --components FILE for some"
+        )
     return own

@@ -2,6 +2,7 @@
 
 import math
 import re
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from typing import Any
@@ -9,6 +10,7 @@ from typing import Any
 import click
 
 from symrel.algebra.enclosure import Enclosure
+from symrel.algebra.numbers import read_number
 from symrel.cli import cluster, display, options, signals
 from symrel.errors import InputError, shown
 from symrel.formats.laws import FORMS, parse_law
@@ -43,7 +45,9 @@ _OWN_LAW = re.compile(r"(.+?)=(\s*(?:[a-z]+\s*[:(].*|none\s*))", re.IGNORECASE)
 @click.option("--warm-up", metavar="T", help="The time discarded for a measure without --time.")
 @cluster.workers
 @cluster.scheduler
-@click.option("--exact", is_flag=True, help="Solve the model instead of simulating it.")
+@click.option(
+    "--exact", is_flag=True, help="Solve the model: a fraction, or else 15 proven digits."
+)
 @click.option("--digits", metavar="D", help="The same, to this many proven digits.")
 @options.as_json
 def simulate(
@@ -120,7 +124,8 @@ def _read_laws(system: System, texts: tuple[str, ...], option: str) -> Any:
 def _show_exact(system: System, measure: str, time: str | None, value: Any, as_json: bool) -> None:
     digits = value.digits if isinstance(value, Enclosure) else None
     if as_json:
-        display.show_json(system, measure=measure, time=time, value=str(value), digits=digits)
+        moment = None if time is None else float(min(read_number(time), sys.float_info.max))
+        display.show_json(system, measure=measure, time=moment, value=str(value), digits=digits)
         return
     display.show(
         display.heading(system),

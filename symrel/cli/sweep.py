@@ -37,14 +37,18 @@ _LETTER = re.compile(
 def _letter_options(command: options.Command) -> options.Command:
     for letter in reversed(_LETTERS):
         words = f"The values of the letter {letter} in a name."
-        command = click.option(f"--{letter}", metavar="LIST", help=words)(command)
+        command = click.option(f"--{letter}", metavar="LIST", multiple=True, help=words)(command)
     return command
 
 
 @click.command()
 @click.argument("systems", nargs=-1, required=True, metavar="SYSTEM...")
-@click.option("--q", metavar="LIST", help="The probabilities that a component fails.")
-@click.option("--p", metavar="LIST", help="The probabilities that a component works.")
+@click.option(
+    "--q", metavar="LIST", multiple=True, help="The probabilities that a component fails."
+)
+@click.option(
+    "--p", metavar="LIST", multiple=True, help="The probabilities that a component works."
+)
 @_letter_options
 @click.option(
     "--of",
@@ -64,6 +68,7 @@ def _letter_options(command: options.Command) -> options.Command:
 @cluster.workers
 @cluster.scheduler
 @options.on_models
+@options.mission_time
 def sweep(systems: tuple[str, ...], form: str | None, output: str | None, **given: Any) -> None:
     """Print a table of each SYSTEM at each probability.
 
@@ -83,13 +88,12 @@ def sweep(systems: tuple[str, ...], form: str | None, output: str | None, **give
     """
     options.at_most_one(format=form, json=given["as_json"])
     form = "json" if given["as_json"] else form
-    if output is not None:
-        output = saving.check_target(output)
+    if output := options.read_output(output):
         form = form or format_of(output, "; or give --format")
     lists = {
-        key: read_values(given[key], f"--{key}", whole=key in _LETTERS)
+        key: read_values(",".join(given[key]), f"--{key}", whole=key in _LETTERS)
         for key in (*_LETTERS, "p", "q")
-        if given[key] is not None
+        if given[key]
     }
     variable, points = read_axis(lists.pop("p", None), lists.pop("q", None))
     digits = options.read_accuracy(given["digits"], given["exact"])

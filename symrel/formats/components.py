@@ -11,11 +11,15 @@ from symrel.formats.tables.files import read_table
 from symrel.formats.tables.grid import Table, Unusable, cell_at, option
 from symrel.formats.tables.headings import heading_key, is_percent
 from symrel.formats.tables.json_text import KEY_HEADING
+from symrel.systems.chances import in_order
 from symrel.systems.table import ComponentTable
 
 # The patterns match a heading's key: its letters and digits, in lower case.
 _VALUE = re.compile(f"{PROB}|values?")
-_THING = "(?:component|comp|part|item|element|unit|device|equipment|asset|node|edge|pump|valve)s?"
+_THING = (
+    "(?:component|comp|part|item|element|unit|device|equipment|asset|node|edge|pump|valve"
+    "|(?:basic)?event)s?"
+)
 _NAMES = [  # the best first
     re.compile(f"(?:{_THING})?names?"),
     re.compile("components?"),
@@ -73,7 +77,24 @@ def read_components(
             raise table.error(
                 row, f"the columns {listed(table, pair)} disagree; {_choose(table, pair[0])}"
             )
-    return ComponentTable(tuple(q), None if name_index is None else _names(table, name_index))
+    names = None if name_index is None else _names(table, name_index)
+    if not names or not (order := _stated_order(table, [*indexes, name_index])):
+        return ComponentTable(tuple(q), names)
+    placed = ComponentTable(tuple(q[i] for i in order), tuple(names[i] for i in order))
+    if in_order(placed).q != placed.q:
+        raise table.error(0, "two columns number the components differently; delete one")
+    return placed
+
+
+def _stated_order(table: Table, taken: list[int | None]) -> list[int] | None:
+    """The rows by a column of positions 1 to n, which survives the sorting of a spreadsheet."""
+    columns = [i for i, h in enumerate(table.headings) if _name_rank(h) == len(_NAMES) - 1]
+    for index in sorted(columns, key=lambda i: "pos" not in heading_key(table.heading(i))):
+        rows = {cell.lstrip("0"): row for row, cell in enumerate(table.column(index))}
+        order = [rows.get(str(place), -1) for place in range(1, len(table.rows) + 1)]
+        if index not in taken and -1 not in order:
+            return order
+    return None
 
 
 def _value_columns(table: Table, column: str | int | None) -> list[int]:
@@ -123,7 +144,8 @@ def _column_kinds(table: Table, indexes: list[int], holds: str | None) -> list[s
     if holds:
         return [holds]
     subject = f"the heading {shown(heading)} does not say" if heading else "no heading says"
-    rate = " (a rate is not a probability)" if "rate" in heading_key(heading) else ""
+    is_rate = re.search("rate|lambda|mt[bt]f", heading_key(heading))
+    rate = " (a rate is not a probability: convert it first)" if is_rate else ""
     raise table.error(
         row,
         f"{subject} which probability the numbers are{rate}; head them q or p, or use "

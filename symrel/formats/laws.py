@@ -30,5 +30,7 @@ def parse_law(text: str) -> Law:
         for name, (key, _, value) in zip(names, items, strict=False)
     }
     if len(items) != len(names) or given.keys() != set(names):
-        raise InputError(f"{shown(text)} must give exactly {' and '.join(names)}")
+        raise InputError(
+            f"{shown(text)} must give exactly {' and '.join(names)}, with decimal points"
+        )
     return law(**given)

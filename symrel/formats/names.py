@@ -127,6 +127,10 @@ def _field(key: str, value: str | None) -> object:
 
 def _suggestion(text: str) -> str:
     """The nearest form, filled in with the user's own numbers and kind where they fit."""
+    if re.search(r"[&|~]|atleast\(", text):
+        return f"A formula starts with {PREFIX}, as in {PREFIX}a&b."
+    if re.fullmatch(r"[\d.e%/-]*", text):
+        return "SYSTEM comes first, as a name such as 2oo3 or as a model file."
     numbers = re.findall(rf"{_NUMBER}|(?<=[-x])n\b", text)
 
     def filled(example: str) -> str:

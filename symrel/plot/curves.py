@@ -38,6 +38,12 @@ _STEEP = 1 / 30
 _DIGITS, _FLAT, _FLAT_DIGITS, _LEAST_DIGITS = 6, 1e-2, 16, 3
 _LONGEST_MARKED, _DEFAULT_LENGTH, _LEAST_ON_LOG = 40, 100, mpq(1, 10**6)
 _LEGEND_INSIDE, _LONGEST = 6, 10**100
+_X_LABELS = {**canvas.MEANINGS, "n": "n, the length of the system"}
+_Y_LABELS = {
+    "reliability": "reliability: the system works",
+    "unreliability": "unreliability: the system fails",
+}
+_BOTH = "probability"
 
 
 def reliability(
@@ -47,14 +53,14 @@ def reliability(
     between: Iterable[object] | None = None,
     p: object = None,
     q: object = None,
-    log: str | None = None,
+    log: str | bool | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """The reliability of a system, a list of systems, or a mapping from labels to systems.
 
     It is drawn `against` "q" or "p" of identical components, or, if `p` or `q` is given, against
     the length "n" of each system's family. `between=(low, high)` is the range, and `log` is "x",
-    "y" or "xy". Every point comes from proven digits, however small its value.
+    "y" or "xy"; True means "y". Every point comes from proven digits, however small its value.
     """
     return _draw(False, systems, against, between, p, q, log, ax)
 
@@ -66,7 +72,7 @@ def unreliability(
     between: Iterable[object] | None = None,
     p: object = None,
     q: object = None,
-    log: str | None = None,
+    log: str | bool | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """The unreliability, with the arguments of `reliability`. Try it with log="xy"."""
@@ -80,16 +86,19 @@ def _draw(
     between: Iterable[object] | None,
     p: object,
     q: object,
-    log: str | None,
+    log: str | bool | None,
     ax: Axes | None,
 ) -> Axes:
     named, of = _named(systems), "unreliability" if failed else "reliability"
     against = _read_against(against, p is not None or q is not None)
-    if log not in (None, "", "x", "y", "xy"):
+    log = "y" if log is True else log or None
+    if log not in (None, "x", "y", "xy"):
         raise InputError(f"log names the axes: 'x', 'y' or 'xy', not {shown(log)}")
     log_x, log_y = "x" in (log or ""), "y" in (log or "")
     if isinstance(ax, Axes):
         log_x, log_y = log_x or ax.get_xscale() == "log", log_y or ax.get_yscale() == "log"
+        if ax.lines and _X_LABELS[against] != ax.get_xlabel() in _X_LABELS.values():
+            raise InputError(f"the curves on these axes are not drawn against {against}")
     curves = []
     if against == "n":
         families = [read_family(system, "a curve against n") for _, system in named]
@@ -119,22 +128,36 @@ def _draw(
         raise InputError(f"the {of} is 0 in the whole range, which a log axis cannot show")
 
     ax = canvas.chart(ax, (6.4 + 2.6 * (len(curves) > _LEGEND_INSIDE), 4.2))
+    prefix = _label_values(ax, of)
     # The scales are chosen once, for all the curves together.
     xs = iter(places(ax, "x", [as_ball(x) for _, curve in curves for x in curve], log_x))
     ys = iter(places(ax, "y", values, log_y))
     for label, curve in curves:
         look = canvas.style(len(ax.lines), against == "n" and len(curve) <= _LONGEST_MARKED)
         own_xs, own_ys = [next(xs) for _ in curve], [next(ys) for _ in curve]
-        ax.plot(own_xs, own_ys, label=canvas.literal(label), **look)
+        ax.plot(own_xs, own_ys, label=canvas.literal(prefix + label), **look)
     if against == "n" and not log_x and high < _DEFAULT_LENGTH:
         ax.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     with suppress(AttributeError):  # Only a linear axis has an offset, which hides the nines.
         ax.ticklabel_format(axis="y", useOffset=False)
-    ax.set_xlabel(canvas.MEANINGS.get(against, "n, the length of the system"))
-    ax.set_ylabel(f"{of}: the system {'fails' if failed else 'works'}")
+    ax.set_xlabel(_X_LABELS[against])
     crowded = len(ax.lines) > _LEGEND_INSIDE
     canvas.legend(ax, **({"loc": "upper left", "bbox_to_anchor": (1, 1)} if crowded else {}))
     return ax
+
+
+def _label_values(ax: Axes, of: str) -> str:
+    """Label the vertical axis. Where it holds both probabilities, each curve must say which."""
+    other = next(name for name in _Y_LABELS if name != of)
+    if ax.lines and ax.get_ylabel() == _Y_LABELS[other]:
+        for line in ax.lines:
+            if not (label := str(line.get_label())).startswith("_"):
+                line.set_label(f"{other} of {label}")
+    elif not (ax.lines and ax.get_ylabel() == _BOTH):
+        ax.set_ylabel(_Y_LABELS[of])
+        return ""
+    ax.set_ylabel(_BOTH)
+    return f"{of} of "
 
 
 def _gaps(label: str, curve: _Curve, against: str) -> str:

@@ -61,7 +61,12 @@ class Estimate:
     def __str__(self) -> str:
         stop = "" if self.converged else f"; stopped by {_STOPS[self.stopped_by]}"
         time = None if self.time is None else f"{self.time:.15g}"
+        if not self.converged and self.method == "restart" and not self.retrials:
+            stop += "; one failure can be fatal, so RESTART had no threshold to split at"
         return f"{subject(self.measure, time)}: {self._finding()}{stop}"
+
+    def __format__(self, spec: str) -> str:
+        return format(self.value, spec) if spec else str(self)
 
     def __repr__(self) -> str:
         return f"<{self}>"

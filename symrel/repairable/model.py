@@ -1,5 +1,6 @@
 """The repairable model, and the questions that it answers."""
 
+import math
 from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import KW_ONLY, dataclass
@@ -9,9 +10,9 @@ from gmpy2 import mpq
 
 from symrel import budget
 from symrel.algebra.numbers import read_integer
-from symrel.algebra.scalars import Scalar
+from symrel.algebra.scalars import Scalar, amount_text
 from symrel.analysis.checks import read_coherent
-from symrel.analysis.laws import Exponential, Law, amount_text, read_amount
+from symrel.analysis.laws import Exponential, Law, read_amount
 from symrel.errors import InputError, shown
 from symrel.repairable.estimate import Estimate
 from symrel.repairable.settings import read_settings
@@ -205,11 +206,11 @@ def _read_load(system: System, load: Any) -> tuple[Scalar, ...]:
 
 
 def _read_repairers(repairers: object) -> int | None:
-    if repairers is None:
+    if repairers is None or repairers == math.inf:
         return None
     if (count := read_integer(repairers, "repairers")) < 1:
         raise InputError(
-            f"repairers must be at least 1, or None for no limit, not {shown(repairers)}; "
-            "repair=None means no repair"
+            f"repairers must be at least 1, not {shown(repairers)}; "
+            "for no limit give None (--repairers unlimited), and for no repair leave repair out"
         )
     return count

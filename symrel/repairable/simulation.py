@@ -50,6 +50,8 @@ def simulate(
             pool = executor or stack.enter_context(ThreadPoolExecutor(workers.local_cores()))
             stack.callback(simulation.halt.call)
             return simulation.estimate(simulation.run_batches(pool))
+    except RuntimeError as error:  # An executor that is broken or shut down refuses at once.
+        raise simulation.lost(error) from error
     except KeyboardInterrupt:
         raise Interrupted(simulation.estimate("interrupt")) from None
 
@@ -155,10 +157,14 @@ class _Simulation:
         try:
             return future.result()
         except Exception as error:
-            raise SymrelError(
-                f"a worker failed with {type(error).__name__}: {shown(error, 300)}. "
-                f"So far, {self.estimate('interrupt')}"
-            ) from error
+            raise self.lost(error) from error
+
+    def lost(self, error: Exception) -> SymrelError:
+        """The error for a failed executor, which keeps the work so far."""
+        so_far = f" So far, {self.estimate('interrupt')}" if self.tally else ""
+        return SymrelError(
+            f"a worker failed with {type(error).__name__}: {shown(error, 300)}.{so_far}"
+        )
 
     def _report(self, label: str, done: float) -> None:
         seconds, limits = clock.monotonic() - self.began, self.settings

@@ -1,7 +1,8 @@
 """Systems with named components and any failure logic: formulas, compositions and fault trees."""
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import islice
 
 from symrel.algebra.scalars import Scalar
 from symrel.errors import InputError, shown
@@ -22,6 +23,8 @@ class Structure(System):
     _meaning: str
     _failing: tuple[Scalar | None, ...] = ()
     """Each component's own failure probability, or None. Empty if none has one."""
+    _mission_time: Scalar | None = field(default=None, kw_only=True)
+    """The time at which those hold, if they depend on one."""
 
     @property
     def components(self) -> Sequence[Hashable]:
@@ -71,4 +74,11 @@ class Structure(System):
         if table.names is None:
             raise InputError(f"the components of {shown(self)} have names, so the table needs them")
         components = {str(name): name for name in self._names}
-        return {components.get(name, name): q for name, q in zip(table.names, table.q, strict=True)}
+        if strays := [name for name in table.names if name not in components]:
+            near = [own for own in components if own.casefold() == strays[0].casefold()]
+            known = ", ".join(map(shown, near or islice(components, 3)))
+            raise InputError(
+                f"the table names {shown(strays[0])}, which is not a component of {shown(self)}; "
+                + (f"did you mean {known}?" if near else f"its components begin with {known}")
+            )
+        return {components[name]: q for name, q in zip(table.names, table.q, strict=True)}

@@ -132,7 +132,7 @@ class Window(LineSystem):
             interval = interval_text(*extremes.ends(filled=failed == (self.kind == "F")))
             raise TooLargeError(
                 f"{error} The {'un' * failed}reliability is proven to lie in {interval}; "
-                "ask for fewer digits, or use bounds()."
+                "ask for fewer digits, or use bounds() (symrel bounds)."
             ) from None
 
     # A mark is a failed component for :F, and a working one for :G. The state is None once a window

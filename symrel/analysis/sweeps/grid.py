@@ -81,6 +81,8 @@ def sweep(
     require_cells(len(named) * len(lengths or [None]) * len(given))
     if lengths is None:
         members = [Member.of(read_system(system), name) for name, system in named]
+        if all(isinstance(system, LineSystem) and system.n is None for _, system in named):
+            raise InputError(f"{members[0].system} is a whole family; give its lengths as n=[...]")
     else:
         lengths = [read_integer(length, "n", least=0) for length in lengths]
         families = [(name, read_family(system, "a sweep over n")) for name, system in named]

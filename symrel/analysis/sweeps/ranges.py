@@ -19,11 +19,11 @@ _LOG_DIGITS = 3
 
 def read_values(text: str, what: str, whole: bool) -> list[Rational]:
     """Numbers and ranges between commas. With `whole` they are sizes, else probabilities."""
+    if re.search(r"(?:^|,)(?:0\d+(?:,|$)|\d+,\d+ ?%)", text):
+        example = "1000 and not 1,000" if whole else "0.01 and not 0,01"
+        raise InputError(f"commas separate the values of {what}, so write {example}")
     values = []
     for part in text.split(","):
-        if re.fullmatch(r"0\d+", part):
-            example = "1000 and not 1,000" if whole else "0.01 and not 0,01"
-            raise InputError(f"commas separate the values of {what}, so write {example}")
         if ".." not in part:
             values.append(read_number(part, what))
         elif match := _RANGE.fullmatch(part.strip()):

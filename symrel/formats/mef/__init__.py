@@ -1,6 +1,7 @@
 """Reading fault trees in the Open-PSA Model Exchange Format."""
 
 import os
+import warnings
 
 from symrel.algebra.numbers import read_number
 from symrel.errors import InputError, shown
@@ -11,9 +12,11 @@ from symrel.formats.mef.text import read_texts
 from symrel.formats.mef.values import read_values
 from symrel.systems.structure import Structure
 
+_YEAR = 8760
+
 
 def read_mef(
-    *paths: str | os.PathLike[str], top: str | None = None, mission_time: object = 8760
+    *paths: str | os.PathLike[str], top: str | None = None, mission_time: object = _YEAR
 ) -> Structure:
     """The fault tree that these Open-PSA files define together. It carries its own probabilities.
 
@@ -33,7 +36,9 @@ def read_mef(
         raise InputError(f"no gate is defined in {', '.join(sources)}; add the file with the tree")
     tree = read_tree(model, top)
     model.warn_of_implied_events()
-    failing = read_values(model, tree.events, time)
+    failing, timed = read_values(model, tree.events, time)
+    if not timed and time != _YEAR:
+        warnings.warn("no probability in this model depends on the mission time", stacklevel=2)
     return Structure(
         tree.circuit,
         tuple(model.names[event] for event in tree.events),
@@ -41,6 +46,7 @@ def read_mef(
         f"fails when its top gate is true, with {_counted(tree.gates, 'gate')} "
         f"over {_counted(len(tree.events), 'basic event')}",
         tuple(failing) if any(value is not None for value in failing) else (),
+        _mission_time=time if timed else None,
     )
 
 

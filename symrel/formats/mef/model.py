@@ -59,6 +59,8 @@ class Model:
                 raise unsupported(element, "a definition")
 
     def _define(self, definition: Element, private: bool) -> None:
+        if definition.tag in (BASIC, HOUSE):
+            definition.allow("name", "role")
         table = self._parameters if definition.tag == PARAMETER else self._events
         name = definition.name
         path = definition.scope + name

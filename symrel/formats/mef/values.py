@@ -18,8 +18,10 @@ _LEAVES = ("float", "int", "bool", "system-mission-time")
 _PLAIN_UNITS = ("bool", "int", "float", "hours", "hours-1", "demands")
 
 
-def read_values(model: Model, events: Sequence[Element], time: Rational) -> list[Scalar | None]:
-    """Each event's probability at the mission time, or None if its definition gives none."""
+def read_values(
+    model: Model, events: Sequence[Element], time: Rational
+) -> tuple[list[Scalar | None], bool]:
+    """Each event's probability, or None if it has none, and whether the mission time entered."""
     evaluation = _Evaluation(model, time)
     for element in model.walk([event for event in events if event.children], evaluation.needs):
         evaluation.evaluate(element)
@@ -30,7 +32,8 @@ def read_values(model: Model, events: Sequence[Element], time: Rational) -> list
             "the result is the value at the means, not the mean value",
             stacklevel=3,
         )
-    return [evaluation.values.get(event) for event in events]
+    timed = any(element.tag == "system-mission-time" for element in evaluation.values)
+    return [evaluation.values.get(event) for event in events], timed
 
 
 class _Evaluation:

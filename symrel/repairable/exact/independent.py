@@ -10,9 +10,11 @@ from symrel.algebra import scalars
 from symrel.algebra.enclosure import prove
 from symrel.algebra.scalars import Scalar, all_rational, plain
 from symrel.analysis.importance import importance_ratios
-from symrel.analysis.laws import Exponential, Law, Lognormal, Weibull
-from symrel.analysis.lifetime import mttf
+from symrel.analysis.laws import Exponential, Law, Lognormal, Weibull, failed_by
+from symrel.analysis.lifetime import ONE_SHAPE, have_one_shape, mttf
+from symrel.errors import InputError
 from symrel.repairable.exact.rules import is_exponential, rate_of
+from symrel.repairable.exact.sizes import TRY_SIMULATE
 from symrel.repairable.model import Repairable
 from symrel.shannon.weights import Trial, Weights
 from symrel.systems.chances import Chances
@@ -70,10 +72,8 @@ def _loaded(law: Law, factor: Scalar) -> Law:
 
 
 def _mttf(system: System, lifetimes: list[Law], digits: int | None) -> Any:
-    if any(isinstance(law, Lognormal) for law in lifetimes):
-        return None
-    if len({getattr(law, "shape", 1) for law in lifetimes}) > 1:
-        return None
+    if not have_one_shape(lifetimes):
+        raise InputError(f"{ONE_SHAPE}. {TRY_SIMULATE}")
     value = plain(mttf(system, lifetime=lifetimes if len(lifetimes) > 1 else lifetimes[0]))
     digits = digits_for([value], digits)
     return value if digits is None else prove(lambda _: scalars.to_ball(value), digits)
@@ -83,13 +83,10 @@ def _down_at(time: Scalar, lifetime: Law, repair: Law | None) -> Scalar:
     """The probability that one component is down at a positive time."""
     import sympy
 
-    from symrel.algebra.symbolic import expr, raised
+    from symrel.algebra.symbolic import expr
 
-    if isinstance(lifetime, Lognormal):
-        score = (expr(lifetime.mu) - sympy.log(expr(time))) / expr(lifetime.sigma)
-        return plain(sympy.erfc(score / sympy.sqrt(2)) / 2)
-    if isinstance(lifetime, Weibull):
-        return 1 - sympy.exp(-raised(time / lifetime.scale, lifetime.shape))
+    if repair is None or not isinstance(lifetime, Exponential):
+        return failed_by(lifetime, time)
     if lifetime.rate == 0:
         return mpq(0)
     both = expr(lifetime.rate + rate_of(repair))

@@ -90,9 +90,10 @@ def test_long_work_shows_progress_and_ctrl_c_ends_it():
     assert process.returncode == -signal.SIGINT
 
 
-@pytest.mark.parametrize("heading", ["Pump,Position,q", "name,No.,q"])
-def test_a_column_of_positions_survives_sorting(tmp_path, heading):
-    (path := tmp_path / "t.csv").write_text(f"{heading}\nA,1,0.1\nC,3,0.9\nB,2,0.2\n")
+@pytest.mark.parametrize(("heading", "end"), [("Position", ""), ("pos", "0"), ("No.", ".0")])
+def test_a_column_of_positions_survives_sorting(tmp_path, heading, end):
+    rows = f"A,1{end},0.1\nC,3{end},0.9\nB,2{end},0.2\n"
+    (path := tmp_path / "t.csv").write_text(f"Pump,{heading},q\n{rows}")
     answer = json.loads(symrel(f"eval C(2,n:F) --components {path} --exact --json").stdout)
     assert Fraction(answer["unreliability"]) == Fraction("0.2") * Fraction("0.91")
 

@@ -11,7 +11,7 @@ from symrel.formats.tables.files import read_table
 from symrel.formats.tables.grid import Table, Unusable, cell_at, option
 from symrel.formats.tables.headings import heading_key, is_percent
 from symrel.formats.tables.json_text import KEY_HEADING
-from symrel.systems.chances import in_order
+from symrel.systems.chances import in_order, numbered
 from symrel.systems.table import ComponentTable
 
 # The patterns match a heading's key: its letters and digits, in lower case.
@@ -78,7 +78,7 @@ def read_components(
                 row, f"the columns {listed(table, pair)} disagree; {_choose(table, pair[0])}"
             )
     names = None if name_index is None else _names(table, name_index)
-    if not names or not (order := _stated_order(table, [*indexes, name_index])):
+    if not names or not (order := _stated_order(table, indexes, decimal)):
         return ComponentTable(tuple(q), names)
     placed = ComponentTable(tuple(q[i] for i in order), tuple(names[i] for i in order))
     if in_order(placed).q != placed.q:
@@ -86,15 +86,17 @@ def read_components(
     return placed
 
 
-def _stated_order(table: Table, taken: list[int | None]) -> list[int] | None:
-    """The rows by a column of positions 1 to n, which survives the sorting of a spreadsheet."""
-    columns = [i for i, h in enumerate(table.headings) if _name_rank(h) == len(_NAMES) - 1]
-    for index in sorted(columns, key=lambda i: "pos" not in heading_key(table.heading(i))):
-        rows = {cell.lstrip("0"): row for row, cell in enumerate(table.column(index))}
-        order = [rows.get(str(place), -1) for place in range(1, len(table.rows) + 1)]
-        if index not in taken and -1 not in order:
-            return order
-    return None
+def _stated_order(table: Table, taken: list[int], decimal: str | None) -> list[int] | None:
+    """The rows by a column that numbers them, which survives the sorting of a spreadsheet."""
+    ranks = enumerate(map(_name_rank, table.headings))
+    columns = [i for i, rank in ranks if rank == len(_NAMES) - 1 and i not in taken]
+    for index in columns:
+        cells = table.column(index)
+        if "pos" in heading_key(table.heading(index)) and all(map(is_number, cells)):
+            places = read_column(table, index, "the position", decimal)
+            if len(set(places)) == len(places):
+                return sorted(range(len(cells)), key=places.__getitem__)
+    return next(filter(None, (numbered(table.column(index)) for index in columns)), None)
 
 
 def _value_columns(table: Table, column: str | int | None) -> list[int]:

@@ -1,5 +1,6 @@
 """Models of component failure, and the reading of `p=` and `q=`."""
 
+import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
 from typing import Any
@@ -146,8 +147,12 @@ def is_component(key: Any, components: Sequence[Hashable]) -> bool:
 
 def in_order(table: ComponentTable) -> ComponentTable:
     """Rows named exactly 1 to n stand at those places; any others stand in file order."""
-    numbers = tuple(str(i) for i in range(1, len(table) + 1))
-    by_name = dict(zip((name.lstrip("0") for name in table.names or ()), table.q, strict=False))
-    if by_name.keys() != set(numbers):
-        return table
-    return ComponentTable(tuple(by_name[number] for number in numbers))
+    order = numbered(table.names or ())
+    return ComponentTable(tuple(table.q[row] for row in order)) if order else table
+
+
+def numbered(cells: Sequence[str]) -> list[int] | None:
+    """The rows by their numbers, if the cells are exactly 1 to n; 01 and 1.0 count as 1."""
+    rows = {re.sub(r"^0+|[.,]0+$", "", cell): row for row, cell in enumerate(cells)}
+    order = [rows.get(str(place), -1) for place in range(1, len(cells) + 1)]
+    return None if -1 in order else order

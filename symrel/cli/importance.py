@@ -47,9 +47,7 @@ def importance(
       symrel importance ladder-2x3 --measure structural --json
     """
     measure, wanted = read_measure(measure), options.read_accuracy(digits, exact)
-    if measure == "structural" and all(value is None for value in given.values()):
-        given["q"] = "1/2"
-    system, chances = options.read_probabilities(system, **given)
+    system, chances = options.read_for_measure(system, measure, given)
     values = importance_of(system, measure=measure, digits=wanted, **chances)
     names = {}
     if given["components"] and isinstance(system, LineSystem):

@@ -212,6 +212,15 @@ def read_probabilities(
     return system, {"q": rows}
 
 
+def read_for_measure(
+    system: System, measure: str, given: dict[str, Any]
+) -> tuple[System, dict[str, Any]]:
+    """`read_probabilities` for an importance measure. The structural one needs none."""
+    if measure == "structural" and all(value is None for value in given.values()):
+        given = given | {"q": "1/2"}
+    return read_probabilities(system, **given)
+
+
 def _own_probabilities(system: System) -> dict[Any, Any]:
     if not isinstance(system, Structure):
         raise InputError("give --q (a component fails), --p (it works) or --components FILE")

@@ -87,9 +87,7 @@ def _importance(
     """The importance of each component, or of the largest."""
     from symrel.analysis.importance import read_measure
 
-    if read_measure(measure) == "structural" and all(value is None for value in given.values()):
-        given["q"] = "1/2"
-    system, chances = options.read_probabilities(system, **given)
+    system, chances = options.read_for_measure(system, read_measure(measure), given)
     _write("importance", system, output, measure=measure, largest=largest, log=log, **chances)
 
 

@@ -32,6 +32,10 @@ MEANINGS = {
     "q": "q, the probability that a component fails",
     "p": "p, the probability that a component works",
 }
+QUANTITIES = {
+    "reliability": "reliability: the system works",
+    "unreliability": "unreliability: the system fails",
+}
 TITLE_CHARACTERS_PER_INCH = 11
 
 

@@ -75,7 +75,7 @@ def bounds(
     _cut_off_first(ax, upper, [low, high, *lower], published[0]._texts()[1])
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     ax.set_xlabel("h, the number of components that the history remembers")
-    ax.set_ylabel("unreliability: the system fails")
+    ax.set_ylabel(canvas.QUANTITIES["unreliability"])
     canvas.title(ax, f"{system}{canvas.setting(p, q)}")
     canvas.legend(ax, loc="upper center", bbox_to_anchor=(0.5, -0.16), frameon=False)
     return ax

@@ -39,10 +39,6 @@ _DIGITS, _FLAT, _FLAT_DIGITS, _LEAST_DIGITS = 6, 1e-2, 16, 3
 _LONGEST_MARKED, _DEFAULT_LENGTH, _LEAST_ON_LOG = 40, 100, mpq(1, 10**6)
 _LEGEND_INSIDE, _LONGEST = 6, 10**100
 _X_LABELS = {**canvas.MEANINGS, "n": "n, the length of the system"}
-_Y_LABELS = {
-    "reliability": "reliability: the system works",
-    "unreliability": "unreliability: the system fails",
-}
 _BOTH = "probability"
 
 
@@ -148,13 +144,13 @@ def _draw(
 
 def _label_values(ax: Axes, of: str) -> str:
     """Label the vertical axis. Where it holds both probabilities, each curve must say which."""
-    other = next(name for name in _Y_LABELS if name != of)
-    if ax.lines and ax.get_ylabel() == _Y_LABELS[other]:
+    other = next(name for name in canvas.QUANTITIES if name != of)
+    if ax.lines and ax.get_ylabel() == canvas.QUANTITIES[other]:
         for line in ax.lines:
             if not (label := str(line.get_label())).startswith("_"):
                 line.set_label(f"{other} of {label}")
     elif not (ax.lines and ax.get_ylabel() == _BOTH):
-        ax.set_ylabel(_Y_LABELS[of])
+        ax.set_ylabel(canvas.QUANTITIES[of])
         return ""
     ax.set_ylabel(_BOTH)
     return f"{of} of "

@@ -110,8 +110,7 @@ def bdd(source: System | Diagram, *, ax: Axes | None = None) -> Axes:
     if source.size > _MOST_NODES:
         raise too_many(subject, f"{source.size:,} nodes", _MOST_NODES, advice)
     flat = source._flat
-    # Nodes are numbered as they are met from the root, as OxiDD's numbering varies between runs.
-    met, nodes, arrows = [flat.root], [], []
+    met, nodes, arrows = flat.from_root(), [], []
     for number, v in enumerate(met):
         if v in (WORKS, FAILS):
             name, fill = ("fails", canvas.PALE_RED) if v else ("works", canvas.PALE_BLUE)
@@ -119,7 +118,6 @@ def bdd(source: System | Diagram, *, ax: Axes | None = None) -> Axes:
             continue
         nodes.append(node(flat.components[flat.order[flat.levels[v]]]))
         for child, stroke in ((int(flat.works[v]), _WORKS), (int(flat.fails[v]), _FAILS)):
-            met += [child] * (child not in met)
             arrows.append(Arrow(number, met.index(child), stroke))
     levels = sorted({flat.levels[v] for v in met})
     drawing, _ = draw_layered(nodes, [levels.index(flat.levels[v]) for v in met], arrows, -1j)

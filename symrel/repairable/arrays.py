@@ -10,6 +10,7 @@ from symrel.repairable.durations import Durations
 from symrel.repairable.kernel import layout
 from symrel.repairable.kernel.layout import Model
 from symrel.repairable.windows import windows_of
+from symrel.shannon.bdd.diagram import FAILS, WORKS
 from symrel.systems.system import System
 from symrel.workers import local_cores
 
@@ -25,10 +26,9 @@ _LEAST_EVENTS, _NODE_STEPS = 10**5, 0.02
 def to_arrays(model: "Repairable", durations: Durations) -> Model:
     """The arrays of a system that works at first, and can fail."""
     system = model.system
-    mortal = [i for i, law in enumerate(durations.lifetimes) if law.kind != layout.NEVER]
     if system._fails([]):
         raise InputError(f"{shown(system, 100)} never works, so there is nothing to simulate")
-    if not (durations.load[0] and system._fails(mortal)):
+    if model._never_fails:
         raise InputError(f"{shown(system, 100)} never fails here, so there is nothing to simulate")
     rules = np.zeros(1, layout.RULES)
     rules["reach"], rules["crew"] = durations.long_repair(), model._crew
@@ -53,9 +53,9 @@ def _nodes(system: System) -> tuple[Any, Any, int]:
         budget.Cost(_LEAST_EVENTS * _NODE_STEPS * bdd.size),
         f"Simulating {shown(system, 100)}, with a pass over {bdd.size:,} BDD nodes at each event,",
     )
-    rows = [(0, 0, 0, count + 1), (0, 1, 1, 0)]
-    first_nodes = np.full(count, bdd.size + 1)
-    for part, works, fails in bdd.nodes():
-        first_nodes[part] = min(first_nodes[part], len(rows))
-        rows.append((part, works, fails, min(rows[works][3], rows[fails][3] + 1)))
+    nodes = [(0, WORKS, WORKS), (0, FAILS, FAILS), *bdd.nodes()]
+    rows = [(*node, distance) for node, distance in zip(nodes, bdd.distances(), strict=True)]
+    first_nodes = np.full(count, len(nodes))
+    for index in range(len(nodes) - 1, FAILS, -1):
+        first_nodes[nodes[index][0]] = index
     return np.array(rows, layout.NODE), first_nodes, bdd.root

@@ -150,6 +150,12 @@ class Repairable:
         return _for_each(self.repair, self.system._count)
 
     @property
+    def _never_fails(self) -> bool:
+        """Whether no first failure comes, or the components that can fail are not enough."""
+        mortal = [i for i, law in enumerate(self._lifetimes) if getattr(law, "rate", 1) != 0]
+        return bool(self.load[0] == 0 or not self.system._fails(mortal))
+
+    @property
     def _crew(self) -> int:
         """The most repairs that can go on at once."""
         return min(self.repairers or self.system._count, self.system._count)

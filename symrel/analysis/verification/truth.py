@@ -6,9 +6,8 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 from flint import arb
-from gmpy2 import mpq
 
-from symrel.algebra.enclosure import ball, bits_for, precision
+from symrel.algebra.enclosure import ball, binary_fraction, bits_for, precision
 from symrel.algebra.numbers import Rational
 from symrel.algebra.scalars import all_rational
 from symrel.analysis.verification.claim import Point
@@ -62,7 +61,7 @@ class Approximation:
         if self.value < arb((1, format.least - 1)):
             return 0
         ends = (end.man_exp() for end in (self.value.lower(), self.value.upper()))
-        low, high = (format.rank(int(m) * mpq(2) ** int(e)) for m, e in ends)
+        low, high = (format.rank(binary_fraction(*end)) for end in ends)
         return low if low == high else None
 
 

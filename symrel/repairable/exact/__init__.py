@@ -67,7 +67,6 @@ def _evident(model: Repairable, measure: str, time: Scalar | None) -> Any:
     """The measure if the system is always down, or cannot be down by then; otherwise None."""
     if model.system._fails([]):
         return math.inf if measure == "mtbf" else mpq(measure != "mttf")
-    failing = [i for i, law in enumerate(model._lifetimes) if getattr(law, "rate", 1) != 0]
-    if time == 0 or model.load[0] == 0 or not model.system._fails(failing):
+    if time == 0 or model._never_fails:
         return math.inf if measure in ("mttf", "mtbf") else mpq(0)
     return None

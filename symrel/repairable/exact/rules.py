@@ -140,18 +140,7 @@ def _distance_in(system: System) -> Callable[[int], int]:
         masks = [mask | mask >> n for mask in straight]
         return lambda failed: max(0, k - max((failed & mask).bit_count() for mask in masks))
     bdd = system._bdd()
-    nodes = list(bdd.nodes())
-
-    def shortest_path(failed: int) -> int:
-        lengths = [n + 1, 0]
-        for position, works, fails in nodes:
-            if failed >> position & 1:
-                lengths.append(lengths[fails])
-            else:
-                lengths.append(min(lengths[works], lengths[fails] + 1))
-        return lengths[bdd.root]
-
-    return shortest_path
+    return lambda failed: bdd.distances(failed)[bdd.root]
 
 
 def _positions(mask: int) -> Iterator[int]:

@@ -72,6 +72,29 @@ class BDD:
         positions = map(self.order.__getitem__, self.levels[2:].data)
         return zip(positions, self.works[2:].data, self.fails[2:].data, strict=True)
 
+    def from_root(self) -> list[int]:
+        """The nodes as they are met from the root. OxiDD's own numbering varies between runs."""
+        works, fails, met, seen = self.works.tolist(), self.fails.tolist(), [self.root], {self.root}
+        for node in met:
+            for child in works[node], fails[node]:
+                if child not in seen:
+                    seen.add(child)
+                    met.append(child)
+        return met
+
+    def distances(self, failed: int = 0) -> list[int]:
+        """For each node, the fewest further failures that lead to "fails".
+
+        `failed` has a bit for each position that has failed. The system must be coherent.
+        """
+        lengths = [len(self.components) + 1, 0]
+        for position, works, fails in self.nodes():
+            if failed >> position & 1:
+                lengths.append(lengths[fails])
+            else:
+                lengths.append(min(lengths[works], lengths[fails] + 1))
+        return lengths
+
     def support(self) -> list[int]:
         """The positions of the components that some node tests."""
         used = np.bincount(self.levels[2:]).nonzero()[0].tolist()
@@ -148,20 +171,16 @@ class Diagram:
         cost = budget.Cost(40 * bdd.size, _DOT_NODE_BYTES * bdd.size)
         budget.require(cost, f"The DOT text of {bdd.size:,} nodes")
         levels, works, fails = bdd.levels.tolist(), bdd.works.tolist(), bdd.fails.tolist()
-        # Nodes are named as they are met from the root, as OxiDD's numbering varies between runs.
-        met, names = [bdd.root], {bdd.root: "n0"}
+        names = {node: f"n{number}" for number, node in enumerate(bdd.from_root())}
         declared: dict[int, list[str]] = {}
         edges = []
-        for node in met:
-            name, level = names[node], levels[node]
+        for node, name in names.items():
+            level = levels[node]
             if node <= FAILS:
                 look = f'label="{"fails" if node == FAILS else "works"}", shape=box'
             else:
                 look = f"label={_quoted(bdd.components[bdd.order[level]])}"
                 for child, style in ((works[node], " [style=dashed]"), (fails[node], "")):
-                    if child not in names:
-                        names[child] = f"n{len(met)}"
-                        met.append(child)
                     edges.append(f"  {name} -> {names[child]}{style};")
             declared.setdefault(level, []).append(f"{name} [{look}];")
         ranks = [f"  {{ rank=same; {' '.join(declared[level])} }}" for level in sorted(declared)]
